@@ -1,0 +1,1 @@
+"""Closed forms and field-test fits: numbers in, numbers out."""

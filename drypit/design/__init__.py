@@ -1,0 +1,1 @@
+"""The simplified method, the checks and the verification of a scheme."""

@@ -1,0 +1,1 @@
+"""From a mesh to heads: elements, assembly, wells and solvers."""

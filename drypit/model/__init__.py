@@ -1,0 +1,1 @@
+"""What a site or a test is: frozen, validated and in SI. Knows no solver."""

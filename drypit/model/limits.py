@@ -1,0 +1,15 @@
+"""The most that a project may hold. Each sits well above any real site, and is refused at once."""
+
+LAYERS = 200
+WELLS = 2000
+WALLS = 20
+POINTS = 10_000
+VERTICES = 5000
+TOML_BYTES = 5_000_000
+UNKNOWNS = 50_000_000
+
+TOLERANCE = 1e-6
+"""Metres within which two elevations or corners are the same."""
+
+CLEARANCE = 0.005
+"""Metres of ground that must remain between any two bores, walls and the boundary."""
