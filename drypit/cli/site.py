@@ -28,7 +28,7 @@ def verify(
 ) -> None:
     """Check a scheme: simplified design, axisymmetric and 3-D model side by side, and a verdict."""
     from drypit.api import site
-    from drypit.report import summaries
+    from drypit.report.site import summaries
 
     project = site.load(path)
     with progress() as step:
@@ -37,7 +37,7 @@ def verify(
         if out is not None:
             step("writing the report")
         page = None if out is None else result.report(out, lang=lang.code)
-    show(result.to_dict(), summaries.of_verification(result), as_json=as_json, lang=lang.code)
+    show(result.to_dict(), summaries.of_verification(result._detail), as_json=as_json, lang=lang.code)
     _point_to(page)
     raise typer.Exit(0 if result.passed else 1)
 
@@ -47,13 +47,13 @@ def design(
 ) -> None:
     """Size the wells by Kohsaka's simplified method alone."""
     from drypit.api import site
-    from drypit.report import summaries
+    from drypit.report.site import summaries
 
     project = site.load(path)
     with naming(path):
         result = site.simplified_design(project)
     page = None if out is None else result.report(out, lang=lang.code)
-    show(result.to_dict(), summaries.of_design(result), as_json=as_json, lang=lang.code)
+    show(result.to_dict(), summaries.of_design(result._detail), as_json=as_json, lang=lang.code)
     _point_to(page)
 
 
@@ -67,7 +67,7 @@ def solve(
 ) -> None:
     """Run one finite-element model."""
     from drypit.api import site
-    from drypit.report import summaries
+    from drypit.report.site import summaries
 
     project = site.load(path)
     with progress() as step:
@@ -76,7 +76,7 @@ def solve(
         if out is not None:
             step("writing the report")
         page = None if out is None else result.report(out, lang=lang.code)
-    show(result.to_dict(), summaries.of_solution(result), as_json=as_json, lang=lang.code)
+    show(result.to_dict(), summaries.of_solution(result._detail), as_json=as_json, lang=lang.code)
     _point_to(page)
 
 

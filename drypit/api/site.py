@@ -1,0 +1,205 @@
+"""Designing, solving and verifying a dewatering scheme. All numbers are SI."""
+
+from collections.abc import Callable
+from copy import deepcopy
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from drypit.design.equivalent import NotApplicable
+from drypit.design.simplified import HandDesign, hand_design
+from drypit.errors import InputError
+from drypit.files.output import staged
+from drypit.files.project import load
+from drypit.language import Language
+from drypit.model.project import Project
+from drypit.report.site import data
+
+if TYPE_CHECKING:
+    from drypit.design.simulation import Simulation
+    from drypit.design.verification import Check, Comparison
+    from drypit.fem.budget import Budget
+
+__all__ = ["Design", "Solution", "Verification", "load", "simplified_design", "solve", "verify"]
+
+
+@dataclass(frozen=True)
+class WellResult:
+    """What one well does. `drawdown` and `level` are those inside it."""
+
+    name: str
+    x: float
+    y: float
+    rate: float
+    drawdown: float
+    level: float
+
+
+@dataclass(frozen=True)
+class PointResult:
+    head: float
+    drawdown: float
+
+
+class _Result:
+    """What every result offers. Its attributes are the keys of its JSON."""
+
+    _detail: Any
+    _data: dict[str, Any]
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self._detail.warnings)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--json` prints."""
+        return deepcopy(self._data)
+
+    def report(self, folder: str | PathLike[str], lang: Language = "en") -> Path:
+        """Write report.html, in English or Japanese ("ja"), and the data files. Return the page's path."""
+        from drypit.report.site.pages import write_report
+
+        return write_report(self._detail, folder, lang)
+
+
+class Design(_Result):
+    """The simplified design. Where the method does not apply, its numbers are None."""
+
+    def __init__(self, detail: HandDesign) -> None:
+        self._detail, self._data = detail, data.of_design(detail)
+        self.applicable: bool = self._data["applicable"]
+        self.required_discharge: float | None = self._data["required_discharge"]
+        self.well_count: int | None = self._data["well_count"]
+        self.log_wall_factor: float | None = self._data["log_wall_factor"]
+        self.discharge: float | None = self._data["discharge"]
+        self.centre_drawdown: float | None = self._data["centre_drawdown"]
+
+    def __repr__(self) -> str:
+        if not self.applicable:
+            return f"<Design: {self.warnings[0]}>"
+        return f"<Design: required_discharge={self.required_discharge}, well_count={self.well_count}>"
+
+
+class Solution(_Result):
+    """A finite-element result."""
+
+    def __init__(self, detail: "Simulation") -> None:
+        self._detail, self._data = detail, data.of_solution(detail)
+        self.discharge: float = detail.discharge
+        self.wells = [WellResult(**well) for well in self._data["wells"]]
+        self.points = {name: PointResult(**point) for name, point in self._data["points"].items()}
+        self.budget: Budget = detail.flow.budget
+        self.error_estimate: float = detail.error_estimate
+        self.balance_error: float = self._data["balance_error"]
+        self.unknowns: int = self._data["unknowns"]
+
+    def drawdown_at(self, x: ArrayLike, y: ArrayLike, z: ArrayLike) -> Any:
+        """Return the drawdown at a point, or at arrays of points, in the project's coordinates."""
+        return self._at(x, y, z)[1]
+
+    def head_at(self, x: ArrayLike, y: ArrayLike, z: ArrayLike) -> Any:
+        """Return the head at a point, or at arrays of points, in the project's coordinates."""
+        return self._at(x, y, z)[0]
+
+    def _at(self, *coordinates: ArrayLike) -> Any:
+        points = np.stack(np.broadcast_arrays(*coordinates), axis=-1).astype(float)
+        values = self._detail.at(points.reshape(-1, 3)).reshape(2, *points.shape[:-1])
+        return values.tolist() if points.ndim == 1 else values
+
+    def to_pyvista(self) -> Any:
+        """Return a `pyvista.UnstructuredGrid` with head, drawdown and pressure_head on its points."""
+        import pyvista
+
+        from drypit.fem.export import to_meshio
+
+        return pyvista.from_meshio(to_meshio(self._detail.flow))
+
+    def export(self, path: str | PathLike[str]) -> Path:
+        """Write the mesh and its fields as .vtu, or as .xdmf with a .h5 file beside it."""
+        from drypit.fem.export import to_meshio
+        from drypit.meshes.export import write
+
+        target = Path(path)
+        if target.suffix.lower() not in (".vtu", ".xdmf"):
+            raise InputError(f"{target}: the format is unknown. End the name in .vtu or .xdmf.")
+        with staged(target.parent) as scratch:
+            write(to_meshio(self._detail.flow), scratch / target.name)
+        return target
+
+    def __repr__(self) -> str:
+        return (
+            f"<Solution: {self._detail.model}, discharge={self.discharge:.5g} m3/s, "
+            f"error_estimate={self.error_estimate:.1e}, {self.unknowns} unknowns, {len(self.warnings)} warnings>"
+        )
+
+
+class Verification(_Result):
+    """The three methods and the checks. A method that does not apply is None."""
+
+    def __init__(self, detail: "Comparison") -> None:
+        self._detail, self._data = detail, data.of_verification(detail)
+        self.passed: bool = detail.passed
+        self.design = Design(detail.design) if detail.design.reduction else None
+        self.axisymmetric = Solution(detail.axisymmetric) if detail.axisymmetric else None
+        self.three_d = Solution(detail.three_d)
+        self.checks: list[Check] = list(detail.checks)
+
+    def __repr__(self) -> str:
+        checks = ", ".join(
+            f"{check.name}={check.value:.4g} (limit {check.limit:.4g})" for check in self.checks
+        )
+        return f"<Verification: passed={self.passed}, {checks}, {len(self.warnings)} warnings>"
+
+
+Progress = Callable[[str], None] | None
+
+
+def simplified_design(project: Project) -> Design:
+    """Size the wells by Kohsaka's simplified method."""
+    return Design(hand_design(_checked(project)))
+
+
+def solve(
+    project: Project, model: str = "3d", *, accuracy: float = 0.01, progress: Progress = None
+) -> Solution:
+    """Solve the site by finite elements.
+
+    Parameters
+    ----------
+    model
+        "3d" or "axisymmetric".
+    accuracy
+        The mesh is refined until `error_estimate` is below this.
+    progress
+        Called with a line of text at each stage; `print` will do.
+    """
+    from drypit.design.simulation import simulate
+    from drypit.design.verification import axisymmetric_refusal
+
+    try:
+        return Solution(simulate(_checked(project), model, accuracy, progress or _silent))
+    except NotApplicable as refusal:
+        raise InputError(f"{axisymmetric_refusal(refusal)} Use the 3-D model.") from None
+
+
+def verify(project: Project, *, accuracy: float = 0.01, progress: Progress = None) -> Verification:
+    """Set the simplified design beside both models, and check the scheme on the 3-D one. See `solve`."""
+    from drypit.design.verification import compare
+
+    return Verification(compare(_checked(project), accuracy, progress or _silent))
+
+
+def _silent(stage: str) -> None:
+    """Show no progress."""
+
+
+def _checked(project: object) -> Project:
+    if not isinstance(project, Project):
+        raise InputError(
+            f"project: a {type(project).__name__} is not a Project. Read a file with drypit.load first."
+        )
+    return project

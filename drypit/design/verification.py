@@ -1,0 +1,146 @@
+"""The three methods side by side, and the checks on the 3-D result."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from drypit.analytical.sichardt import well_capacity
+from drypit.design.equivalent import NotApplicable
+from drypit.design.simplified import HandDesign, hand_design
+from drypit.design.simulation import Simulation, simulate
+from drypit.errors import InputError
+from drypit.fem.steady import Progress
+from drypit.language import Text
+from drypit.model.project import Project, layout_of
+from drypit.model.shapes import Floats
+
+
+@dataclass(frozen=True)
+class Check:
+    """A value against its limit, in SI. `where` names the layer or the well at which it is worst."""
+
+    name: str
+    value: float
+    limit: float
+    passed: bool
+    where: str
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Everything that `verify` finds."""
+
+    design: HandDesign
+    axisymmetric: Simulation | None
+    three_d: Simulation
+    checks: tuple[Check, ...]
+    warnings: tuple[Text, ...]
+
+    @property
+    def passed(self) -> bool:
+        return all(check.passed for check in self.checks)
+
+
+def compare(project: Project, accuracy: float, progress: Progress) -> Comparison:
+    """Run all three methods, and check the scheme on the 3-D one."""
+    if project.pit is None or project.pit.required_drawdown is None:
+        raise InputError('pit: a verdict needs a pit with its required_drawdown. Add it, or use "solve".')
+    if not project.wells:
+        raise InputError("wells: there is no scheme to verify. Add a [[wells]] table.")
+    required = project.pit.required_drawdown
+    design = hand_design(project)
+    three_d = simulate(project, "3d", accuracy, progress, whole_pit=True)
+    if _too_close(three_d, required) and three_d.error_estimate > 1e-3:
+        three_d = simulate(project, "3d", max(three_d.error_estimate / 2, 1e-3), progress, whole_pit=True)
+    try:
+        axisymmetric = simulate(project, "axisymmetric", accuracy, progress, whole_pit=True)
+        # Where the 3-D model has the same to say about wells and layers, it says it better.
+        others = tuple(text for text in axisymmetric.warnings if "axisymmetric" in text)
+    except NotApplicable as refusal:
+        axisymmetric, others = None, (axisymmetric_refusal(refusal),)
+    warnings = (*design.warnings, *three_d.warnings, *others, *_about_margins(design, three_d, required))
+    return Comparison(
+        design, axisymmetric, three_d, _checks(three_d, required), tuple(dict.fromkeys(warnings))
+    )
+
+
+def axisymmetric_refusal(refusal: NotApplicable) -> Text:
+    reason = refusal.reason
+    return Text(
+        f"The axisymmetric model does not apply: {reason}", f"軸対称モデルは適用できません。{reason.ja}"
+    )
+
+
+def capacities(simulation: Simulation) -> Floats:
+    """Return Sichardt's capacity of each well, over the screen below the water in it."""
+    site = layout_of(simulation.project)
+    wetted = (
+        site.strata.between(min(b.top, level), b.bottom)
+        for b, level in zip(site.bores, simulation.well_levels, strict=True)
+    )
+    return np.array(
+        [
+            well_capacity(b.radius, zip(lengths, site.strata.k, strict=True))
+            for b, lengths in zip(site.bores, wetted, strict=True)
+        ]
+    )
+
+
+def _checks(simulation: Simulation, required: float) -> tuple[Check, ...]:
+    assert simulation.least is not None
+    least, rates, limits = simulation.least.governing, simulation.flow.rates, capacities(simulation)
+    worst = int(np.argmax(rates / np.maximum(limits, 1e-30)))
+    well = layout_of(simulation.project).bores[worst].name
+    return (
+        Check("drawdown", least.drawdown, required, least.drawdown >= required, least.layer),
+        Check(
+            "well_capacity",
+            float(rates[worst]),
+            float(limits[worst]),
+            bool(rates[worst] <= limits[worst]),
+            well,
+        ),
+    )
+
+
+def _uncertainty(simulation: Simulation) -> float:
+    return simulation.error_estimate * float(np.abs(simulation.flow.well_drawdowns).max())
+
+
+def _too_close(simulation: Simulation, required: float) -> bool:
+    return simulation.least is not None and abs(
+        simulation.least.governing.drawdown - required
+    ) < _uncertainty(simulation)
+
+
+def _about_margins(design: HandDesign, three_d: Simulation, required: float) -> list[Text]:
+    warnings = []
+    if _too_close(three_d, required):
+        warnings.append(
+            Text(
+                f"The least drawdown is within the numerical error (±{_uncertainty(three_d):.3f} m) of the "
+                "requirement: the scheme has no margin.",
+                f"最小水位低下量と必要値の差は数値誤差（±{_uncertainty(three_d):.3f} m）以内で、余裕がありません。",
+            )
+        )
+    assert three_d.least is not None
+    governing, worst = three_d.least.governing, three_d.least.pointwise
+    if worst.drawdown < required <= governing.drawdown:
+        place = f"({worst.x:z.1f}, {worst.y:z.1f}, {worst.z:z.1f})"
+        warnings.append(
+            Text(
+                f'Deep in "{worst.layer}", at {place}, the drawdown is {required - worst.drawdown:.3f} m short of the '
+                "requirement. The layer's top and its mean meet it; check this spot if the pit is dug near it.",
+                f"「{worst.layer}」深部の {place} では水位低下量が必要値に {required - worst.drawdown:.3f} m 足りません。"
+                "層の上面と層平均は満足しています。この付近まで掘削する場合は確認してください。",
+            )
+        )
+    enough = design.least and design.given and design.given.count >= design.least.count
+    if enough and governing.drawdown < required:
+        warnings.append(
+            Text(
+                "The simplified method finds these wells enough, but the 3-D model does not. Trust the 3-D model.",
+                "簡易設計法では井戸本数が足りていますが、三次元モデルでは不足です。三次元モデルの結果を優先してください。",
+            )
+        )
+    return warnings

@@ -1,0 +1,136 @@
+"""The conductance matrix of flat layers, kept as a short sum of Kronecker products and never assembled."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy import sparse
+
+from drypit.fem import kernels
+from drypit.fem.threads import spread
+from drypit.model.shapes import Floats, Ints
+
+THREADED = 40_000
+"""Unknowns below which a second thread costs more than it saves."""
+
+
+@dataclass(frozen=True, eq=False)
+class PlanMatrices:
+    """Stiffness and mass in plan for each region: the ground, then each wall."""
+
+    both: sparse.csr_array
+    """Stiffness + i·mass, so that the two share one pattern. The regions stand side by side."""
+
+    @classmethod
+    def assemble(cls, cells: Ints, regions: Ints, stiffness: Floats, mass: Floats) -> Self:
+        """Add up element matrices. `cells` holds the columns of each element's nodes."""
+        count, width = int(cells.max()) + 1, cells.shape[1]
+        rows = np.repeat(cells.astype(np.int32), width, axis=1)
+        columns = np.tile((cells + count * regions[:, None]).astype(np.int32), width)
+        values = (stiffness + 1j * mass).ravel()
+        return cls(
+            sparse.csr_array((values, (rows.ravel(), columns.ravel())), (count, count * (regions.max() + 1)))
+        )
+
+    @property
+    def count(self) -> int:
+        return int(self.both.shape[0])
+
+    @property
+    def regions(self) -> int:
+        return int(self.both.shape[1]) // self.count
+
+    def region(self, index: int) -> sparse.csr_array:
+        return self.both[:, index * self.count : (index + 1) * self.count]
+
+    def coarsened(self, interpolation: sparse.csr_array) -> Self:
+        """Return the Galerkin product PᵀAP of each region."""
+        each = sparse.block_diag([interpolation] * self.regions, format="csr")
+        return type(self)(interpolation.T.tocsr() @ (self.both @ each))
+
+    @cached_property
+    def arrays(self) -> tuple[kernels.Indices, kernels.Indices, kernels.Indices, Floats, Floats]:
+        self.both.sort_indices()
+        regions, others = np.divmod(self.both.indices.astype(np.int32), np.int32(self.count))
+        return (
+            self.both.indptr.astype(np.int32),
+            others,
+            regions,
+            self.both.data.real.copy(),
+            self.both.data.imag.copy(),
+        )
+
+    @cached_property
+    def neighbours(self) -> sparse.csr_array:
+        """Which columns share an element."""
+        starts, others, *_ = self.arrays
+        return sparse.csr_array(
+            (np.ones(len(others), dtype=np.float32), others, starts), (self.count, self.count)
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Operator:
+    """Σ over regions of plan stiffness ⊗ `across` + plan mass ⊗ `down`, each five diagonals in depth."""
+
+    plan: PlanMatrices
+    across: Floats
+    down: Floats
+    wells: Ints | None = None
+    """The columns that have a term of their own."""
+    extra: Floats | None = None
+    """Those terms."""
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The shape of a field: columns by levels."""
+        return self.plan.count, self.across.shape[-1]
+
+    @cached_property
+    def matrix(self) -> kernels.Matrix:
+        own = np.full(self.plan.count, -1, dtype=np.int32)
+        if self.wells is not None:
+            own[self.wells] = np.arange(len(self.wells))
+        return (
+            *self.plan.arrays,
+            self.across,
+            self.down,
+            own,
+            self.down[:0] if self.extra is None else self.extra,
+        )
+
+    @cached_property
+    def cuts(self) -> list[int]:
+        """Where threads may part."""
+        count, levels = self.shape
+        return np.linspace(0, count, 65 if count * levels > THREADED else 2).astype(int).tolist()
+
+    def __matmul__(self, field: Floats) -> Floats:
+        result = np.empty_like(field)
+        spread(kernels.product, self.cuts, self.matrix, field, result)
+        return result
+
+    def residual(self, field: Floats, load: Floats) -> Floats:
+        result = np.empty_like(field)
+        spread(kernels.residual, self.cuts, self.matrix, field, load, result)
+        return result
+
+    def diagonal(self, columns: Ints) -> Floats:
+        """Return the diagonal on some columns, without their own terms."""
+        regions = np.arange(self.plan.regions)
+        plan = self.plan.both[columns[:, None], columns[:, None] + self.plan.count * regions].toarray()
+        return plan.real @ self.across[:, 2] + plan.imag @ self.down[:, 2]
+
+    def assembled(self) -> sparse.csc_array:
+        """Return the whole matrix, for a direct solver."""
+        count, levels = self.shape
+        starts, others, regions, stiffness, mass = self.plan.arrays
+        rows = np.repeat(np.arange(count), np.diff(starts))
+        values = stiffness[:, None, None] * self.across[regions] + mass[:, None, None] * self.down[regions]
+        if self.wells is not None and self.extra is not None:
+            rows, others = np.append(rows, self.wells), np.append(others, self.wells)
+            values = np.concatenate([values, self.extra])
+        entry, band, level = np.nonzero(values)
+        places = rows[entry] * levels + level, others[entry] * levels + level + band - 2
+        return sparse.csc_array((values[entry, band, level], places), (count * levels, count * levels))

@@ -1,0 +1,145 @@
+"""The two kinds of plan that columns of unknowns stand on: triangles for 3-D, and rings for axisymmetry."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from drypit.fem.coarsening import Grid, Level, hierarchy
+from drypit.fem.elements import line_shapes, ring_matrices, triangle_matrices, triangle_shapes
+from drypit.fem.locate import Locator
+from drypit.fem.operator import PlanMatrices
+from drypit.meshes.plan import PlanMesh
+from drypit.meshes.radial import RadialMesh
+from drypit.model.layout import Layout
+from drypit.model.shapes import Floats, Ints, norm
+
+
+def regions_of(zones: Ints) -> Ints:
+    """Return 0 for the ground and j + 1 for wall j."""
+    return np.where(zones % 2 == 1, (zones + 1) // 2, 0)
+
+
+def along_line(nodes: Floats, at: Floats) -> tuple[Ints, Floats]:
+    """Return the three nodes round each place on a rising line of quadratic elements, and their weights."""
+    element = np.clip(np.searchsorted(nodes[::2], at) - 1, 0, len(nodes) // 2 - 1)
+    start, end = nodes[2 * element], nodes[2 * element + 2]
+    return 2 * element[:, None] + np.arange(3), line_shapes(np.clip((at - start) / (end - start), 0, 1))
+
+
+def _rows(columns: Ints, weights: Floats, count: int) -> sparse.csr_array:
+    rows = np.repeat(np.arange(len(columns)), columns.shape[1])
+    return sparse.csr_array((weights.ravel(), (rows, columns.ravel())), (len(columns), count))
+
+
+class Rings:
+    """Quadratic elements along a radius. `radius_of` says which radius stands for a place on the real site."""
+
+    def __init__(self, mesh: RadialMesh, radius_of: Callable[[Floats], Floats] = norm) -> None:
+        self.mesh, self.radius_of = mesh, radius_of
+        self.xy = mesh.radii[:, None] * [1.0, 0.0]
+        self.cells = 2 * np.arange(len(mesh.zones))[:, None] + np.arange(3)
+        self.zones = mesh.zones
+        self.boundary = self.cells[-1, -1:]
+        self.matrices = PlanMatrices.assemble(
+            self.cells, regions_of(mesh.zones), *ring_matrices(mesh.radii[::2])
+        )
+
+    def interpolation(self, xy: Floats) -> sparse.csr_array:
+        """Return the matrix that takes values on the columns to these points."""
+        return _rows(*along_line(self.mesh.radii, self.radius_of(xy)), len(self.xy))
+
+
+@dataclass(frozen=True, eq=False)
+class WellNode:
+    """A well on a single node, which by itself would act as a bore of its apparent radius."""
+
+    well: int
+    columns: Ints
+    """Those of its fan of triangles."""
+    profile: Floats
+    """The fan's response to unit drawdown at the node, with none on its rim."""
+    difference: Floats
+    """The weights that give the node's value less the rim's mean."""
+    apparent_radius: float
+    correction: float
+    """The conductance to add between node and rim, for the well to act with its true radius."""
+
+
+class Triangles:
+    """Quadratic, curved triangles."""
+
+    def __init__(self, site: Layout, mesh: PlanMesh) -> None:
+        self.site, self.mesh = site, mesh
+        self.cells, self.zones = mesh.columns[mesh.cells], mesh.zones
+        self.boundary = mesh.columns[mesh.boundary]
+        self.xy = np.empty((mesh.columns.max() + 1, 2))
+        self.xy[mesh.columns] = mesh.xy
+        self.screens = np.array([mesh.columns[nodes[0, 0]] for nodes in mesh.collar_nodes], dtype=np.intp)
+        matrices = PlanMatrices.assemble(
+            self.cells, regions_of(mesh.zones), *triangle_matrices(mesh.xy[mesh.cells])
+        )
+        self.well_nodes = [
+            self._well_node(well) for well, collar in enumerate(mesh.collars) if collar.is_node
+        ]
+        self.matrices = self._corrected(matrices)
+
+    @cached_property
+    def hierarchy(self) -> tuple[list[Level], Grid]:
+        return hierarchy(self.mesh, self.matrices)
+
+    @cached_property
+    def _locator(self) -> Locator:
+        return Locator(self.mesh)
+
+    def interpolation(self, xy: Floats) -> sparse.csr_array:
+        """Return the matrix that takes values on the columns to these points. In a bore, it gives the face's."""
+        cells, local = self._locator.find(xy, self.site.zones(xy))
+        columns, weights = self.cells[cells], triangle_shapes(local)
+        for well, bore in enumerate(self.site.bores):
+            columns[norm(xy - bore.xy) <= bore.radius] = self.screens[well]
+        matrix = _rows(columns, weights, len(self.xy))
+        for node in self.well_nodes:  # Within a fan the head is logarithmic, which no polynomial follows.
+            bore, rim = self.site.bores[node.well], self.mesh.collars[node.well].radii[-1]
+            distance = norm(xy - bore.xy)
+            near = np.flatnonzero((distance > bore.radius) & (distance < rim))
+            missing = np.log(rim / distance[near]) / math.log(rim / bore.radius)
+            missing -= matrix[near][:, node.columns] @ node.profile
+            places = np.repeat(near, len(node.columns)), np.tile(node.columns, len(near))
+            matrix += sparse.csr_array((np.outer(missing, node.difference).ravel(), places), matrix.shape)
+        return matrix
+
+    def _well_node(self, well: int) -> WellNode:
+        mesh = self.mesh
+        centre, middle, rim = (np.unique(ring) for ring in mesh.collar_nodes[well].T)
+        nodes = np.concatenate([centre, middle, rim])
+        cells = mesh.cells[mesh.cells[:, 0] == centre]
+        local = (cells[..., None] == nodes).astype(float)
+        stiffness = np.einsum(
+            "eia,eij,ejb->ab", local, triangle_matrices(mesh.xy[cells])[0], local, optimize=True
+        )
+        between = slice(1, 1 + len(middle))
+        profile = np.eye(len(nodes))[0]
+        profile[between] = np.linalg.solve(stiffness[between, between], -stiffness[between, 0])
+        flows = stiffness @ profile
+        radius = mesh.collars[well].radii[-1]
+        wanted = 2 * math.pi / math.log(radius / self.site.bores[well].radius)
+        apparent = radius * math.exp(-2 * math.pi / flows[0])
+        return WellNode(well, mesh.columns[nodes], profile, flows / flows[0], apparent, wanted - flows[0])
+
+    def _corrected(self, matrices: PlanMatrices) -> PlanMatrices:
+        if not self.well_nodes:
+            return matrices
+        nodes = self.well_nodes
+        values = np.concatenate(
+            [node.correction * np.outer(node.difference, node.difference).ravel() for node in nodes]
+        )
+        rows = np.concatenate([np.repeat(node.columns, len(node.columns)) for node in nodes])
+        columns = np.concatenate([np.tile(node.columns, len(node.columns)) for node in nodes])
+        return PlanMatrices(matrices.both + sparse.csr_array((values, (rows, columns)), matrices.both.shape))
+
+
+Plan = Rings | Triangles

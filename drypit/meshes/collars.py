@@ -1,0 +1,73 @@
+"""The rings of elements round each well."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from drypit.meshes.grading import geometric, with_midpoints
+from drypit.meshes.levels import narrowest, screen_tips
+from drypit.meshes.resolution import Resolution
+from drypit.model.layout import Bore, Layout
+from drypit.model.shapes import Floats, norm, on_circle
+
+
+@dataclass(frozen=True, eq=False)
+class Collar:
+    """Rings round a meshed bore, or one fan of triangles round a well node."""
+
+    centre: Floats
+    radii: Floats
+    """Of the rings of nodes, outward. The first is the bore's, or 0 for a well node."""
+    sectors: int
+    tied: int
+    """How many of the inner rings hold one head all the way round."""
+
+    @property
+    def is_node(self) -> bool:
+        return bool(self.radii[0] == 0)
+
+    @property
+    def size(self) -> float:
+        """The length of an element on the outer ring."""
+        return float(2 * math.pi * self.radii[-1] / self.sectors)
+
+    @property
+    def grid(self) -> Floats:
+        """The nodes, by angle and then by radius."""
+        angles = np.linspace(0, 2 * math.pi, 2 * self.sectors, endpoint=False)
+        return self.centre + on_circle(self.radii, angles[:, None])
+
+
+def collars(site: Layout, resolution: Resolution) -> list[Collar]:
+    """Return a collar for each well, clear of the walls, the boundary and the other collars."""
+    gaps = [site.wall_gaps(wall) for wall in site.walls]
+    gaps += [
+        site.radius - norm(site.bore_xy) - site.bore_radii,
+        0.7 * site.bore_gaps.min(axis=1, initial=np.inf),
+    ]
+    return [
+        _collar(site, bore, gap, resolution)
+        for bore, gap in zip(site.bores, np.min(gaps, axis=0), strict=True)
+    ]
+
+
+def _collar(site: Layout, bore: Bore, gap: float, resolution: Resolution) -> Collar:
+    sectors = resolution.around(6)
+    room = bore.radius + 0.35 * gap
+    wanted = min(site.mesh.well_size or math.inf, site.mesh.max_size or math.inf)
+    if site.mesh.wells == "node":
+        fan = min(room, wanted if site.mesh.well_size else min(wanted, 3 * bore.radius))
+        if fan >= 2 * bore.radius:  # Smaller elements resolve the bore itself.
+            return Collar(bore.xy, np.array([0, fan / 2, fan]), sectors, tied=1)
+    outer = min(room, max(wanted * sectors / (2 * math.pi), bore.radius + min(wanted, bore.radius)))
+    # In a narrow gap, an element's bulge must stay small beside the gap.
+    size = min(wanted, math.sqrt(outer * gap) / resolution.fineness)
+    sectors = max(sectors, math.ceil(2 * math.pi * outer / size))
+    grading = 0.7 * resolution.grading
+    first = min(grading * bore.radius, narrowest(screen_tips(site, bore, resolution)))
+    radii = bore.radius + (outer - bore.radius) * geometric(outer - bore.radius, first, grading)
+    # Rings much thinner than their sectors are long resolve a screen's end, which looks alike all round.
+    thin = np.diff(radii) < 0.3 * 2 * math.pi * radii[:-1] / sectors
+    rings = int(np.cumprod(thin[:-1]).sum())
+    return Collar(bore.xy, with_midpoints(radii), sectors, tied=2 * rings + 1)

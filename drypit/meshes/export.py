@@ -1,0 +1,44 @@
+"""Results as meshes that ParaView and other programs read, through meshio."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from drypit.model.shapes import Floats, Ints
+
+if TYPE_CHECKING:
+    import meshio
+
+# A quadratic cell is written as the linear ones between its nodes, which every reader knows.
+QUARTERS = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]])
+_HALVES = np.array([[0, 1], [1, 2]])
+
+
+def extruded(
+    xy: Floats, cells: Ints, z: Floats, on_nodes: Mapping[str, Floats], on_cells: Mapping[str, np.ndarray]
+) -> "meshio.Mesh":
+    """Return quadratic triangles as wedges, or quadratic lines as an upright section of quadrilaterals.
+
+    Data on nodes is by plan node and level, and data on cells by plan cell and element of the column.
+    """
+    import meshio
+
+    parts = QUARTERS if cells.shape[1] == 6 else _HALVES
+    upper = (cells[:, parts] * len(z))[:, :, None, :] + np.arange(len(z) - 1)[:, None]
+    kind, other = ("wedge", upper) if cells.shape[1] == 6 else ("quad", upper[..., ::-1])
+    corners = np.concatenate([upper + 1, other], axis=-1)
+    points = np.column_stack([np.repeat(xy, len(z), axis=0), np.tile(z, len(xy))])
+    cell_data = {
+        name: [values[:, None].repeat(len(parts), 1).repeat(2, 2).ravel()]
+        for name, values in on_cells.items()
+    }
+    point_data = {name: values.ravel() for name, values in on_nodes.items()}
+    return meshio.Mesh(points, [(kind, corners.reshape(-1, corners.shape[-1]))], point_data, cell_data)
+
+
+def write(mesh: "meshio.Mesh", path: Path) -> None:
+    """Write VTU, or XDMF with its HDF5 file beside it."""
+    options = {"compression_opts": 1} if path.suffix.lower() == ".xdmf" else {}
+    mesh.write(path, **options)

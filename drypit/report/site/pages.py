@@ -1,0 +1,98 @@
+"""The report and the data files of each command, written all or nothing."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from drypit.design.simplified import HandDesign
+from drypit.design.simulation import Simulation
+from drypit.design.verification import Comparison
+from drypit.fem.export import to_meshio
+from drypit.files.output import staged, to_json
+from drypit.language import Language, Text, check_language
+from drypit.meshes.export import write
+from drypit.report.drawing import embed, styled
+from drypit.report.page import render
+from drypit.report.site import data, figures, hand, results, summaries
+from drypit.report.site.cutaway import cutaway_figure
+from drypit.report.site.inputs import input_tables
+
+Result = HandDesign | Simulation | Comparison
+
+
+def write_report(result: Result, folder: str | PathLike[str], lang: Language) -> Path:
+    """Write report.html, result.json, the tables as CSV and the fields as VTU and XDMF. Return the page's path."""
+    check_language(lang)
+    design, simulations = _parts(result)
+    project = simulations[-1].project if design is None else design.project
+    with staged(folder) as scratch:
+        context, plain = _finding(result)
+        with styled():
+            context["design"] = design and _design_section(design, simulations, lang)
+            context["model"] = _model_section(simulations[-1], lang) if simulations else None
+        title = project.title or Text("Dewatering scheme", "地下水位低下計画")
+        page = render(
+            "site.html", lang, title=title, inputs=input_tables(project), warnings=result.warnings, **context
+        )
+        (scratch / "report.html").write_text(page, encoding="utf-8")
+        (scratch / "result.json").write_text(to_json(plain), encoding="utf-8")
+        if design is not None:
+            data.write_design_table(design, scratch)
+        if simulations:
+            data.write_solution_tables(simulations[-1], scratch)
+            mesh = to_meshio(simulations[-1].flow)
+            for name in ("model.vtu", "model.xdmf"):
+                write(mesh, scratch / name)
+    return Path(folder, "report.html")
+
+
+def _parts(result: Result) -> tuple[HandDesign | None, list[Simulation]]:
+    if isinstance(result, Comparison):
+        return result.design, [model for model in (result.axisymmetric, result.three_d) if model]
+    return (result, []) if isinstance(result, HandDesign) else (None, [result])
+
+
+def _finding(result: Result) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return what heads the page, and the result as plain data."""
+    if isinstance(result, HandDesign):
+        return {"finding": summaries.design_finding(result), "tone": "", "checks": None}, data.of_design(
+            result
+        )
+    if isinstance(result, Simulation):
+        return {"finding": summaries.solution_finding(result), "tone": "", "checks": None}, data.of_solution(
+            result
+        )
+    checks = {
+        "table": results.checks_table(result),
+        "notes": results.check_notes(result),
+        "comparison": results.comparison_table(result),
+    }
+    tone = "pass" if result.passed else "fail"
+    return {"finding": summaries.verdict(result), "tone": tone, "checks": checks}, data.of_verification(
+        result
+    )
+
+
+def _design_section(design: HandDesign, simulations: list[Simulation], lang: Language) -> dict[str, Any]:
+    tables = (hand.reduction_table, hand.steps_table, hand.trials_table) if design.reduction else ()
+    return {
+        "finding": summaries.design_finding(design),
+        "notes": design.notes,
+        "tables": [table(design) for table in tables],
+        "chart": embed(figures.count_figure(design, simulations, lang)) if design.trials else None,
+    }
+
+
+def _model_section(simulation: Simulation, lang: Language) -> dict[str, Any]:
+    whole = simulation.model == "3d"
+    return {
+        "whole": whole,
+        "well_nodes": simulation.project.mesh.wells == "node",
+        "tables": [
+            table(simulation) for table in (results.overview_table, results.wells_table, results.points_table)
+        ],
+        "level": f"{simulation.plan_level:z.1f}",
+        "plan": whole and embed(figures.plan_figure(simulation, lang)),
+        "section": embed(figures.section_figure(simulation, lang)),
+        "cutaway": whole and embed(cutaway_figure(simulation.flow, lang)),
+    }

@@ -1,0 +1,63 @@
+"""Numbers in the units that the project asks for."""
+
+import re
+from dataclasses import dataclass
+
+from drypit.design.drained import Least
+from drypit.language import Text
+from drypit.model import units
+from drypit.model.project import Project
+from drypit.report.table import NOTHING, figures, fixed
+
+
+def _raised(unit: str) -> str:
+    return re.sub("(?<=[a-z])[23]", lambda digit: "²³"[int(digit[0]) - 2], unit)
+
+
+@dataclass(frozen=True)
+class Shown:
+    """Formats flows and conductivities."""
+
+    project: Project
+
+    @property
+    def rate_unit(self) -> str:
+        return _raised(self.project.output.rate_unit)
+
+    @property
+    def k_unit(self) -> str:
+        return _raised(self.project.output.k_unit)
+
+    @property
+    def per_rate(self) -> float:
+        """The number shown for 1 m³/s."""
+        return 1 / units.factor(self.project.output.rate_unit, units.RATE)
+
+    @property
+    def time_unit(self) -> tuple[str, float]:
+        """The unit of time that goes with the flows in a hand calculation, and its seconds."""
+        names = {1: "s", 60: "min", 3600: "h", 86400: "d"}
+        seconds = round(self.per_rate)
+        return (names[seconds], seconds) if seconds in names else ("s", 1)
+
+    def rate(self, value: float | None) -> str:
+        return NOTHING if value is None else figures(value * self.per_rate)
+
+    def k(self, value: float) -> str:
+        return f"{value / units.factor(self.project.output.k_unit, units.CONDUCTIVITY):.2e}"
+
+
+def percent(fraction: float) -> str:
+    """Return an error as a percentage, never as 0."""
+    return f"{100 * fraction:.2g} %" if fraction >= 1e-5 else "< 0.001 %"
+
+
+def place(least: Least) -> Text:
+    """Say where a least drawdown is."""
+    plan = f"({fixed(least.x, 1)}, {fixed(least.y, 1)})"
+    if least.z is None:
+        return Text(f'{plan}, mean of "{least.layer}"', f"{plan}、「{least.layer}」の層平均")
+    return Text(
+        f'{plan}, z = {fixed(least.z, 1)} in "{least.layer}"',
+        f"{plan}、「{least.layer}」の z = {fixed(least.z, 1)}",
+    )

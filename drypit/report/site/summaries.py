@@ -1,0 +1,93 @@
+"""What each command prints: sentences and tables."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from drypit.design.simplified import HandDesign
+from drypit.language import Text
+from drypit.report.site import hand
+from drypit.report.site.shown import Shown
+from drypit.report.table import Table
+
+if TYPE_CHECKING:
+    from drypit.design.simulation import Simulation
+    from drypit.design.verification import Comparison
+
+
+def design_finding(design: HandDesign) -> Text:
+    """Return the simplified method's answer in a sentence."""
+    if design.reduction is None:
+        return design.warnings[0]
+    if design.required_discharge is None:
+        return Text(
+            "The simplified method has no required drawdown to design for.",
+            "必要水位低下量が入力されていません。",
+        )
+    shown = Shown(design.project)
+    flow = f"{shown.rate(design.required_discharge)} {shown.rate_unit}"
+    if design.least is None:
+        return Text(
+            f"By the simplified method the pit needs {flow}; it finds no number of wells for that.",
+            f"簡易設計法による必要揚水量は {flow} です。これを満たす井戸本数は得られませんでした。",
+        )
+    count = design.least.count
+    return Text(
+        f"By the simplified method the pit needs {flow}, from {count} well{'s' * (count > 1)}.",
+        f"簡易設計法による必要揚水量は {flow}、必要井戸本数は {count} 本です。",
+    )
+
+
+def solution_finding(simulation: "Simulation") -> Text:
+    shown = Shown(simulation.project)
+    flow = f"{shown.rate(simulation.discharge)} {shown.rate_unit}"
+    return Text(f"The wells discharge {flow}.", f"総揚水流量は {flow} です。")
+
+
+def verdict(comparison: "Comparison") -> Text:
+    drawdown, capacity = comparison.checks
+    if comparison.passed:
+        margin = drawdown.value - drawdown.limit
+        return Text(
+            f"PASS: the scheme meets the checks, with {margin:.2f} m of drawdown to spare.",
+            f"判定 OK：照査項目を満足します（水位低下量の余裕 {margin:.2f} m）。",
+        )
+    lack = drawdown.limit - drawdown.value
+    faults = [
+        (drawdown, Text(f"the drawdown is {lack:.3g} m short", f"水位低下量が {lack:.3g} m 不足しています")),
+        (
+            capacity,
+            Text(
+                f"{capacity.where} is asked for more than its capacity",
+                f"{capacity.where} の揚水流量が揚水能力を超えています",
+            ),
+        ),
+    ]
+    found = [text for check, text in faults if not check.passed]
+    return Text(f"FAIL: {', and '.join(found)}.", f"判定 NG：{'。'.join(text.ja for text in found)}。")
+
+
+def of_design(design: HandDesign) -> Iterator[str | Table]:
+    yield design.project.title
+    if design.reduction is not None:
+        yield from (hand.reduction_table(design), *design.notes, hand.trials_table(design), "")
+    yield design_finding(design)
+
+
+def of_solution(simulation: "Simulation") -> Iterator[str | Table]:
+    from drypit.report.site import results
+
+    yield simulation.project.title
+    yield from (
+        results.wells_table(simulation),
+        results.points_table(simulation),
+        results.overview_table(simulation),
+    )
+    yield from ("", solution_finding(simulation))
+
+
+def of_verification(comparison: "Comparison") -> Iterator[str | Table]:
+    from drypit.report.site import results
+
+    yield comparison.design.project.title
+    yield from (results.comparison_table(comparison), results.checks_table(comparison), "")
+    yield from (design_finding(comparison.design), verdict(comparison))
