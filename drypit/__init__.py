@@ -9,7 +9,12 @@ from typing import TYPE_CHECKING, Any
 from drypit.errors import DrypitError, InputError, SolveError
 
 if TYPE_CHECKING:
+    from drypit.api.fit import Fit, LoggerRecord, MethodResult, fit, load_test, read_record
     from drypit.api.site import Design, Solution, Verification, load, simplified_design, solve, verify
+    from drypit.model.fieldtests.infiltration import InfiltrationTest, Stage
+    from drypit.model.fieldtests.pumping import Observation, PumpingTest, Reference, Step
+    from drypit.model.fieldtests.slug import SlugTest
+    from drypit.model.fieldtests.source import Window
     from drypit.model.project import Project
     from drypit.model.site import Ground, Layer, Mesh, Output, Pit, Point, Ring, Wall, Well
 
@@ -18,21 +23,35 @@ __version__ = "0.1.0"
 __all__ = [
     "Design",
     "DrypitError",
+    "Fit",
     "Ground",
+    "InfiltrationTest",
     "InputError",
     "Layer",
+    "LoggerRecord",
     "Mesh",
+    "MethodResult",
+    "Observation",
     "Output",
     "Pit",
     "Point",
     "Project",
+    "PumpingTest",
+    "Reference",
     "Ring",
+    "SlugTest",
     "Solution",
     "SolveError",
+    "Stage",
+    "Step",
     "Verification",
     "Wall",
     "Well",
+    "Window",
+    "fit",
     "load",
+    "load_test",
+    "read_record",
     "simplified_design",
     "solve",
     "verify",
@@ -40,6 +59,11 @@ __all__ = [
 
 # Each name loads on first use, so that a hand formula never waits for a mesher.
 _HOMES = {
+    "drypit.api.fit": ("Fit", "LoggerRecord", "MethodResult", "fit", "load_test", "read_record"),
+    "drypit.model.fieldtests.infiltration": ("InfiltrationTest", "Stage"),
+    "drypit.model.fieldtests.pumping": ("Observation", "PumpingTest", "Reference", "Step"),
+    "drypit.model.fieldtests.slug": ("SlugTest",),
+    "drypit.model.fieldtests.source": ("Window",),
     "drypit.api.site": ("Design", "Solution", "Verification", "load", "simplified_design", "solve", "verify"),
     "drypit.model.project": ("Project",),
     "drypit.model.site": ("Ground", "Layer", "Mesh", "Output", "Pit", "Point", "Ring", "Wall", "Well"),

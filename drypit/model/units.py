@@ -20,6 +20,7 @@ centimeter = 1e-2 m = cm = centimetre
 kilometer = 1e3 m = km = kilometre
 inch = 0.0254 m = in = inches
 foot = 0.3048 m = ft = feet
+millisecond = 1e-3 s = ms = msec
 minute = 60 s = min = 分
 hour = 60 min = h = hr = 時間 = 時
 day = 24 h = d = 日
@@ -61,6 +62,9 @@ PER_LENGTH = Kind("a value per length", "1/m", "1e-4 1/m", bare=True)
 TIME = Kind("a time", "s", "2 h")
 CONDUCTIVITY = Kind("a conductivity", "m/s", "2e-3 cm/s")
 RATE = Kind("a flow rate", "m3/s", "0.5 m3/min")
+LEVEL_TREND = Kind("a change of level with time", "m/s", "-2 cm/d")
+VOLUME = Kind("a volume", "m3", "250 mL")
+MASS = Kind("a mass", "kg", "150 g")
 
 
 @cache

@@ -1,0 +1,1 @@
+"""What a field test is: its set-up, where its readings are, and the items for its report."""

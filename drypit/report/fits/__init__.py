@@ -1,0 +1,1 @@
+"""The report of a field test: its tables, figures and data files."""
