@@ -22,7 +22,8 @@ def read_bytes(path: Path, *, limit: int) -> bytes:
     """Return the file's content, refusing one of more than `limit` bytes before reading it all."""
     try:
         with path.open("rb") as file:
-            content = file.read(limit + 1)
+            # Asking for the limit would reserve that much memory. A pipe has no size.
+            content = file.read(min(path.stat().st_size or limit, limit) + 1)
     except FileNotFoundError:
         raise InputError("no such file. Check the name and the folder.") from None
     except (OSError, ValueError) as error:

@@ -28,6 +28,31 @@ def upward(readings: Readings) -> Array:
     return -readings.value if readings.measures in ("depth", "drawdown") else readings.value
 
 
+def within_references(
+    readings: Readings, time: Array, around: Surroundings, remarks: Remarks
+) -> tuple[Readings, Array]:
+    """Return the readings, and their times from the start, that the reference records cover."""
+    for key, reference in (("air_pressure", around.air), ("background", around.background)):
+        if reference is None:
+            continue
+        with naming(key):
+            series = _Series.of(reference, readings, time, around.start)
+            covered = series.covers(time)
+            if not covered[np.argmax(time > 0)]:
+                raise InputError(
+                    f"runs from {series.time[0] / 3600:.4g} h to {series.time[-1] / 3600:.4g} h after the "
+                    "start, and so misses it. Check the clocks of the two records."
+                )
+        if not covered.all():
+            remarks.warn(
+                f"{(~covered).sum()} reading(s) outside the {key} record left out.",
+                f"{key} の記録の範囲外にある測定値 {(~covered).sum()} 個は除外した。",
+            )
+            readings = replace(readings, time=readings.time[covered], value=readings.value[covered])
+            time = time[covered]
+    return readings, time
+
+
 def corrected_level(
     readings: Readings, time: Array, gauge: Gauge, around: Surroundings, remarks: Remarks
 ) -> Array:
@@ -35,8 +60,7 @@ def corrected_level(
     level = upward(readings)
     terms: dict[str, Array] = {}
     if around.air is not None:
-        with naming("air_pressure"):
-            air = _Series.of(around.air, readings, time, around.start).at(time)
+        air = _Series.of(around.air, readings, time, around.start).at(time)
         level = level - _felt(readings, gauge, air, remarks)
         terms["air"] = -air
     elif gauge.absolute or (readings.absolute and gauge.absolute is None):
@@ -85,6 +109,8 @@ class _Series:
                 (a + shift - b for a in reference.clock.origins for b in beside.clock.origins), key=abs
             )
             return cls(reference.time + lead + time[0] - beside.time[0], upward(reference))
+        if np.isinf(reference.time[0]):
+            raise InputError('has no times. Add "time".')
         if not reference.elapsed and (start is None or isinstance(start, float)):
             raise InputError('is on the clock, so "start" must be a clock time, like "2026-04-01 09:30".')
         return cls(reference.since(start), upward(reference))
@@ -94,11 +120,6 @@ class _Series:
         return (time >= self.time[0] - step) & (time <= self.time[-1] + step)
 
     def at(self, time: Array) -> Array:
-        if not np.isfinite(self.time).all() or not self.covers(time).all():
-            raise InputError(
-                f"runs from {self.time[0] / 3600:.4g} h to {self.time[-1] / 3600:.4g} h after the start, but "
-                f"{time[0] / 3600:.4g} h to {time[-1] / 3600:.4g} h is needed. Check its clock, or trim the record."
-            )
         return np.interp(time, self.time, self.level)
 
 
@@ -110,22 +131,21 @@ def _background(
     series = _Series.of(around.background, readings, time, around.start)
     if around.background.absolute and around.air is not None:
         air = _Series.of(around.air, readings, time, around.start)
-        series = replace(series, level=series.level - np.interp(series.time, air.time, air.level))
-    now = series.at(time)
+        series = replace(series, level=series.level - air.at(series.time))
     lag = gauge.background_lag
     if lag is None:
         before = np.flatnonzero(time <= 0)
         before = before[:: len(before) // 2000 + 1]
         lag = _best_lag(series, time[before], level[before]) if gauge.background_factor is None else 0.0
     if not lag:
-        return now
+        return series.at(time)
     remarks.note(
         f"The background is delayed by {lag / 60:.0f} min.", f"背景水位の遅れを {lag / 60:.0f} 分とした。"
     )
     if not series.covers(time[time > 0] - lag).all():
         raise InputError(f"does not cover the test once it is delayed by {lag / 60:.0f} min. Check the lag.")
     # Where the delayed record begins too late, the nearest value stands in; `_factors` skips such rows.
-    return np.interp(time - lag, series.time, series.level)
+    return series.at(time - lag)
 
 
 def _best_lag(series: _Series, time: Array, level: Array) -> float:
@@ -138,7 +158,7 @@ def _best_lag(series: _Series, time: Array, level: Array) -> float:
         if inside.sum() < max(_FEWEST, len(time) / 2):
             return np.inf
         t = time[inside]
-        design = np.c_[np.ones(len(t)), t / np.ptp(time), np.interp(t - lag, series.time, series.level)]
+        design = np.c_[np.ones(len(t)), t / np.ptp(time), series.at(t - lag)]
         return float(np.var(level[inside] - design @ np.linalg.lstsq(design, level[inside])[0]))
 
     best = min(np.arange(0, _LONGEST_LAG + 1, 60), key=misfit)

@@ -21,7 +21,7 @@ CURVES = ("theis", "papadopulos", "hantush", "barrier", "recharge")
 _IMAGES = {"barrier": 1, "recharge": -1}
 _RANGES = {
     "transmissivity": (1e-14, 1e3),
-    "storativity": (1e-30, 1e4),
+    "storativity": (1e-100, 1e4),
     "resistance": (1e-2, 1e20),
     "casing_radius": (1e-4, 1e2),
     "image": (1e-3, 1e7),
@@ -121,6 +121,8 @@ def _curve(pumping: Pumping, method: str) -> Curve:
         free += ["casing_radius"] * (test.fit_casing_radius or test.casing_radius is None)
         free += ["skin"] * (test.skin is None and len({part.well.pumped for part in parts}) == 2)
     require_readings(distinct_readings(parts), len(free))
+    if max(np.abs(part.observed).max() for part in parts) < 1e-9:
+        raise NoEstimate("not identifiable: there is no drawdown.", "同定できない。水位低下がない。")
     return Curve(Sampling(pumping.schedule, parts), fixed, tuple(free))
 
 
@@ -172,6 +174,11 @@ def fit_curve(pumping: Pumping, method: str) -> Estimate:
         for name, x, axis in zip(curve.free, optimum.x, np.eye(len(curve.free)), strict=True)
     ]
     require_determined(fitted[0])
+    if aquifer.storativity < 1e-60:
+        raise NoEstimate(
+            "not identifiable: the drawdown does not grow with time. Steady drawdowns need thiem.",
+            "同定できない。水位低下量が時間とともに増えていない。定常状態には thiem を用いること。",
+        )
     wells = [part.well for part in sampling.parts]
     in_well_only = all(well.pumped for well in wells) and (
         aquifer.well_radius is None or pumping.test.skin is None
@@ -211,7 +218,7 @@ def _add_match_point(estimate: Estimate, curve: Curve, optimum: Optimum, pumping
     wells, apart = {}, 0.0
     for part in parts:
         alone = Curve(Sampling(pumping.schedule, [part]), curve.fixed)
-        own = alone.optimum(np.vstack([optimum.x, alone.starts(1)]))
+        own = alone.optimum(optimum.x[None])
         error = rms(alone.sampling.traces(alone.unpack(own.x)[0])[0].residuals)
         wells[part.well.name] = dict(zip(curve.free, np.exp(own.x).tolist(), strict=True), rmse=error)
         apart += error**2 * part.used.sum()

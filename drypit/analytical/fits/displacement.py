@@ -4,7 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drypit.analytical.fits.corrections import LEVELS, Surroundings, corrected_level, level_before
+from drypit.analytical.fits.corrections import (
+    LEVELS,
+    Surroundings,
+    corrected_level,
+    level_before,
+    within_references,
+)
 from drypit.analytical.fits.search import combinations, condense, log_bins, log_range, minimise
 from drypit.analytical.laplace import Contour
 from drypit.analytical.slug import recovery_transform
@@ -38,7 +44,7 @@ def displacement_of(
     """Return the recovery, from the valve's opening or from the greatest displacement."""
     if np.isinf(readings.time[0]):
         raise InputError('the readings have no times. Add "time".')
-    time = readings.since(test.start)
+    readings, time = within_references(readings, readings.since(test.start), around, remarks)
     timed = readings.elapsed or test.start is not None
     levels = readings.measures in LEVELS
     with naming("end"):
@@ -49,21 +55,7 @@ def displacement_of(
     level = corrected_level(readings, time, test, around, remarks)
     sign = -1 if readings.measures in ("depth", "drawdown") else 1
     rest = _rough_rest(test, level[rows], sign) if levels else 0.0
-    away = np.abs(level[rows] - rest)
-    peak = int(np.argmax(away))
-    if timed and away[0] >= 0.9 * away[peak]:
-        peak = 0
-    elif peak > len(rows) - 3 > 0:
-        raise InputError(
-            "the displacement is greatest at the end, so this is not a recovery. "
-            'If the column is a level, a depth or a rise, set measures = "level" or "depth".'
-        )
-    else:
-        time = time - time[rows[peak]]
-        remarks.note(
-            f"Time counts from the greatest displacement; {rows[peak]} earlier reading(s) are left out.",
-            f"最大水位差の時点を時間の起点とし、それ以前の測定値 {rows[peak]} 個は除外した。",
-        )
+    peak, time = _onset(test, time, rows, np.abs(level[rows] - rest), timed, remarks)
     whole, first, rows = (time, sign * level), rows[peak], rows[peak:]
     if levels and test.equilibrium_level is None:
         rest = _equilibrium(time[rows], level[rows], _at_rest(level[:first], level[first]), sign, remarks)
@@ -75,6 +67,30 @@ def displacement_of(
         s, initial, ratio = s * given, given, False
     equilibrium = sign * rest if levels else None
     return Displacement(time[rows], s, initial, equilibrium, ratio, whole, readings.measures, readings.origin)
+
+
+def _onset(
+    test: SlugTest, time: Array, rows: np.ndarray, away: Array, timed: bool, remarks: Remarks
+) -> tuple[int, Array]:
+    """Return which of the `rows` begins the recovery, and the times counted from its start."""
+    peak = int(np.argmax(away))
+    if timed and away[0] >= 0.9 * away[peak]:
+        return 0, time
+    if peak > len(rows) - 3 > 0:
+        raise InputError(
+            "the displacement is greatest at the end, so this is not a recovery. "
+            'If the column is a level, a depth or a rise, set measures = "level" or "depth".'
+        )
+    remarks.note(
+        f"{rows[peak]} reading(s) before the greatest displacement are left out.",
+        f"最大水位差より前の測定値 {rows[peak]} 個は除外した。",
+    )
+    # A stated displacement belongs to the stated time zero, unless the recovery plainly began later.
+    half = time[rows[peak + int(np.argmin(np.abs(away[peak:] - away[peak] / 2)))]]
+    if timed and test.initial_displacement and time[rows[peak]] <= half / 4:
+        return peak, time
+    remarks.note("Time counts from the greatest displacement.", "最大水位差の時点を時間の起点とした。")
+    return peak, time - time[rows[peak]]
 
 
 def _rough_rest(test: SlugTest, level: Array, sign: int) -> float:

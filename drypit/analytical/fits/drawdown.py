@@ -4,7 +4,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from drypit.analytical.fits.corrections import LEVELS, Surroundings, corrected_level, level_before
+from drypit.analytical.fits.corrections import (
+    LEVELS,
+    Surroundings,
+    corrected_level,
+    level_before,
+    within_references,
+)
 from drypit.analytical.fits.estimate import Estimate, Quantity
 from drypit.analytical.fits.lines import scatter
 from drypit.analytical.fits.schedule import Schedule
@@ -56,7 +62,7 @@ class Pumping:
         return [well for well in self.transient if not well.pumped] or self.transient
 
     def in_window(self, method: str, time: Array) -> Mask:
-        window = self.test._window(method)
+        window = self.test.windows.get(method)
         return np.ones(len(time), bool) if window is None else window.holds(time)
 
     def put_aquifer(
@@ -89,18 +95,27 @@ def drawdowns(
             'the table holds several distances. Add a "well" column that names each row\'s well.'
         )
     distance, pumped = _place(well, test, None if readings.stage is None else float(readings.stage[0]))
-    time = _since_start(well, readings, test, schedule)
+    readings, time = within_references(
+        readings, _since_start(well, readings, test, schedule), around, remarks
+    )
     level = corrected_level(readings, time, well, around, remarks)
     rise = readings.measures == "rise"
     datum = _datum(well, readings, time, level, remarks) if readings.measures in LEVELS else 0.0
     after = time > ((schedule.stop or 0.0) if rise else 1e-6)
-    if not after.any():
-        raise InputError('has no reading after the start. Check "start" and the times.')
     if not after.all() and readings.measures not in LEVELS:
         remarks.warn(
             f"{(~after).sum()} reading(s) at or before time zero left out of the fits.",
             f"経過時間が 0 以下の測定値 {(~after).sum()} 個は解析から除外した。",
         )
+    if "all" in test.windows:
+        outside = after & ~test.windows["all"].holds(time)
+        after &= ~outside
+        remarks.note(
+            f"{outside.sum()} reading(s) outside [windows.all] are left out.",
+            f"[windows.all] の範囲外の測定値 {outside.sum()} 個は除外した。",
+        )
+    if not after.any():
+        raise InputError('has no reading after the start. Check "start", the times and [windows.all].')
     record = Drawdown(name, distance, pumped, time[after], datum - level[after], rise, origin=readings.origin)
     _check_sense(record, readings.measures, schedule, remarks)
     initial = None if readings.measures not in LEVELS else -datum if readings.measures == "depth" else datum

@@ -79,10 +79,10 @@ def plausible_storage(value: float) -> Check:
         0.5 if value > 1e-4 else 1e-7,
         1e-7 <= value <= 0.5,
         Text(
-            "No aquifer stores that. Check the units of time and distance, and the level at rest.",
-            "帯水層の値として不自然である。時間と距離の単位、平衡水位を確認すること。",
+            "Check the units of time and distance and the level at rest; a pumped well needs pumped = true.",
+            "時間と距離の単位、平衡水位を確認すること。揚水井には pumped = true が必要である。",
         ),
-        decisive=value > 1,
+        decisive=not 1e-12 <= value <= 1,
     )
 
 

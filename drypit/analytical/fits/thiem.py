@@ -61,7 +61,7 @@ def fit_thiem(pumping: Pumping) -> Estimate:
         raise NoEstimate(
             "needs observation wells at two distances or more.", "距離の異なる観測井が 2 本以上必要である。"
         )
-    window = pumping.test._window("thiem")
+    window = pumping.test.windows.get("thiem")
     stop = min(pumping.schedule.stop or np.inf, (window and window.end) or np.inf) * (1 + 1e-12)
     last = float(
         min(

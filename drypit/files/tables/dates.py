@@ -131,6 +131,8 @@ def read_clock(
     for row, (cell, beside) in enumerate(zip(cells, dates or repeat(""), strict=False)):
         date, time = _halves(cell[:60])
         if time not in known_times:
+            if len(known_times) > 100_000:  # Fractions of a second make every row a new one.
+                known_times.clear()
             known_times[time] = _time_of_day(time)
         if known_times[time] is None:
             raise _refuse(lines[row], cell)

@@ -43,7 +43,7 @@ _ROLES = (
     ("infiltration", r"infiltration(?! (rate|head))|積算浸[潤透]|累[積加]浸[潤透]"),
     ("level", r"sensor depth|water depth|depth of water|水深|elevation|標高|\b(tp|el|amsl|nap)\b|t\.p\."),
     ("depth", r"depth|\bdtw\b|\bbelow\b|\bb(gl|gs|toc)\b|深[度さ]|g\.?l\.? ?-|管頭|abstich|tiefe|profond"),
-    ("head", r"pressure head|infiltration head|tension|suction|浸潤水頭|圧力水頭|負圧"),
+    ("head", r"pressure head|infiltration head|tension|suction|浸潤水頭|圧力水頭|負圧|^(head|水頭)$"),
     (
         "level",
         r"level|\bhead\b|水位|水頭|潮位|\btide|pegel|wasser|nive(au|l)|livello|water(stand|hoogte)|^h$",

@@ -1,5 +1,6 @@
 """From a table to the record of one quantity: which column, in what unit, and which rows."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
@@ -65,7 +66,8 @@ def read_table(table: Table, source: Source, wanted: Wanted) -> Readings:
         value=numbers(value, source.unit or value.unit),
         measures="pressure" if value.role == "air" else str(value.role),
         clock=clock,
-        elapsed=timing.clock is None or timing.elapsed is not None,
+        # A logger counts from when it was switched on.
+        elapsed=clock is None or (timing.elapsed is not None and not table.logger.make),
         since_stop=bool(timing.elapsed and timing.elapsed.says(SINCE_STOP)),
         absolute=_is_absolute(table, value),
         stage=numbers(stage, stage.unit) if stage else None,
@@ -90,7 +92,7 @@ def _value_column(table: Table, source: Source, wanted: Wanted) -> Column:
 
 def _best_column(table: Table, source: Source, wanted: Wanted) -> Column:
     def numeric(columns: list[Column]) -> list[Column]:
-        return [column for column in columns if any(map(is_number, table.opening(column)[:20]))]
+        return [column for column in columns if re.search(r"\d", "".join(table.opening(column)[:20]))]
 
     unnamed = table.having(None) + (table.having("head") if wanted.stage != "head" else [])
     measured = [column for column in unnamed if measure(column.unit or "")]

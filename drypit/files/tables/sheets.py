@@ -26,6 +26,7 @@ class Sheet:
 
     name: str | None
     rows: Callable[[], Rows]
+    separator: str = ""
 
 
 def open_sheets(path: Path) -> list[Sheet]:
@@ -45,7 +46,7 @@ def open_sheets(path: Path) -> list[Sheet]:
 def cut(text: str) -> list[Sheet]:
     """Return `text` cut at each separator that it holds. Commas come late: they may be decimal marks."""
     opening = text[:200_000]
-    return [Sheet(None, partial(_text_rows, text, mark)) for mark in "\t;,| " if mark in opening]
+    return [Sheet(None, partial(_text_rows, text, mark), mark) for mark in "\t;,| " if mark in opening]
 
 
 def _text_rows(text: str, separator: str) -> Rows:

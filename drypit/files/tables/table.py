@@ -10,7 +10,7 @@ from itertools import islice
 from drypit.errors import InputError
 from drypit.files.tables import loggers
 from drypit.files.tables.dates import stamp_parts
-from drypit.files.tables.headings import Column, read_heading, tidy
+from drypit.files.tables.headings import DIMENSIONS, Column, read_heading, tidy
 from drypit.files.tables.numbers import decimal_marks, is_missing, is_number
 from drypit.files.tables.sheets import Sheet, column_number
 from drypit.model.complaints import unknown
@@ -54,7 +54,10 @@ class Table:
         return found[0]
 
     def decimal_marks(self) -> set[str]:
-        return decimal_marks(cell for row in self.sample[:100] for cell in row)
+        """Return the marks that the numbers show. Failing that, commas between semicolons are decimal."""
+        cells = [cell for row in self.sample[:100] for cell in row]
+        commas = self.sheet.separator == ";" and any("," in cell and is_number(cell) for cell in cells)
+        return decimal_marks(cells) or ({","} if commas else set())
 
     def cells(self, columns: Sequence[Column]) -> tuple[Sequence[int], list[list[str]]]:
         """Return the line numbers and the cells of these columns. No other column is kept in memory."""
@@ -65,7 +68,7 @@ class Table:
             if line < self.first_line or not any(row):
                 continue
             if len(row) != width:
-                if self.sheet.name is None and any(cell.strip().isdigit() for cell in row[width:]):
+                if self.sheet.separator and _is_value(row[0]) and any(map(is_number, row[width:])):
                     raise InputError(
                         f"line {line}: has more numbers than there are headings. Head every column, "
                         "and do not use the comma both for decimals and between columns."
@@ -111,42 +114,56 @@ def find_table(sheets: Sequence[Sheet], *, sheet: str | None, well: str | None) 
 
 
 def _table_in(sheet: Sheet, *, strict: bool) -> Table | None:
-    """Return the first headings with readings below. If `strict`, one must be a time or a distance."""
+    """Return the first table of three rows or more, or else the last: a title block can look like a short one."""
     numbered = []
     with suppress(InputError):  # Cut at the wrong separator, a sound file may seem to be damaged.
         for line, row in islice(sheet.rows(), OPENING_ROWS):
             numbered.append((line, [cell.strip() for cell in row[:MOST_COLUMNS]]))
     rows = [row for _, row in numbered]
-    above = None
+    table, above, length = None, None, 0
     for at, row in enumerate(rows):
         if not any(row):
             continue
         if not _is_data(row, rows[above] if above is not None else []):
-            above = at
-        elif above is not None:
+            above, length = at, length if len(list(filter(None, row))) < 2 else 0
+            continue
+        if above is not None:
             logger = loggers.identify(rows[: above + 1])
             columns = _columns(_heading_rows(rows, above), rows[at : at + 30], logger)
             keyed = [column for column in columns if column.role in _KEY_ROLES]
             filled = any(cell for column in keyed for cell in row[column.index : column.index + 1])
-            if len(columns) > 1 and (filled or not strict):
-                return Table(sheet, columns, numbered[at][0], rows[at:], logger)
-            above = None
-    return None
+            if len(columns) > 1 and (filled or not strict) and not (table and _continues(table, columns)):
+                table, length = Table(sheet, columns, numbered[at][0], rows[at:], logger), 0
+        above, length = None, length + 1
+        if table and length >= 3:
+            break
+    return table
+
+
+def _continues(table: Table, columns: Sequence[Column]) -> bool:
+    """Return whether these seeming headings are a remark inside the table, or its own headings again."""
+    return columns == table.columns or not any(column.role in DIMENSIONS for column in columns)
 
 
 def _is_data(row: list[str], above: list[str]) -> bool:
-    """Return whether the row holds readings. Under headings, one value and empty cells are enough."""
+    """Return whether the row holds readings. Right under headings a time is enough, whatever stands beside it."""
     cells = [cell for cell in row if not is_missing(cell)]
-    values = [cell for cell in cells if is_number(cell) or stamp_parts(cell)]
-    if cells and cells[0] not in values and _names_time(cells[0]):
+    values = [cell for cell in cells if _is_value(cell)]
+    if not values or (cells[0] not in values and read_heading(0, cells[:1]).role in TIME_ROLES):
         return False
-    if len(values) == len(cells) == 1:
-        return any(map(_names_time, above)) and sum(map(bool, above)) > 1 and not any(map(stamp_parts, above))
-    return len(values) > 1 and any(map(is_number, values))
+    if len(values) > 1 and any(map(is_number, values)):
+        return True
+    if any(map(_is_value, above)):
+        return False
+    roles = [read_heading(0, [cell]).role for cell in above]
+    timed = any(role in TIME_ROLES and _is_value(cell) for role, cell in zip(roles, row, strict=False))
+    return timed and any(
+        role not in (*TIME_ROLES, "other") and cell for role, cell in zip(roles, above, strict=True)
+    )
 
 
-def _names_time(cell: str) -> bool:
-    return read_heading(0, [cell]).role in TIME_ROLES
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or bool(stamp_parts(cell))
 
 
 def _heading_rows(rows: list[list[str]], last: int) -> list[list[str]]:
@@ -156,7 +173,7 @@ def _heading_rows(rows: list[list[str]], last: int) -> list[list[str]]:
         filled = [index for index, cell in enumerate(row) if cell]
         leftmost = next(index for index, cell in enumerate(stack[0]) if cell)
         title = filled == [leftmost] or any(row[index].endswith((":", "：")) for index in filled)
-        if not filled or title or any(is_number(cell) or stamp_parts(cell) for cell in row):
+        if not filled or title or any(map(_is_value, row)):
             break
         stack.insert(0, row)
     return stack

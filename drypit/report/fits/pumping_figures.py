@@ -256,11 +256,13 @@ def _charts(plot: Plotter, pumping: Pumping, estimate: Estimate) -> Picture:
         top = max(top, 1.6 * y.max(initial=0))
     axes.set(xlim=reach, ylim=(0, top))
     x = np.geomspace(reach[0], reach[1], 200)
+    labelled = np.inf
     for k in miyake.CHART_CONDUCTIVITIES:
         y = miyake.chart_curve(k, chart["porosity"], 60 * x)
         line(axes, x, y, GREY)
         end = max(int(np.searchsorted(y, 0.93 * top)) - 1, 0)
-        if y[end] > 0.06 * top or k == miyake.CHART_CONDUCTIVITIES[-1]:
+        if y[end] > 0.04 * top and (end < len(x) - 1 or y[end] < labelled - 0.035 * top):
+            labelled = y[end]
             axes.annotate(f"{100 * k:g}", (x[end], y[end]), fontsize=6.5, ha="right", va="bottom")
     line(
         axes,
@@ -271,14 +273,15 @@ def _charts(plot: Plotter, pumping: Pumping, estimate: Estimate) -> Picture:
     )
     conductivity = np.geomspace(1e-5, 1e-3, 100)
     for index, porosity in enumerate(miyake.CHART_POROSITIES):
-        for minutes, style in ((1, "--"), (10, "-")):
+        for minutes, style in ((10, "-"), (1, "--")):
             ratio = miyake.chart_curve(conductivity, porosity, 60 * minutes)
             right.plot(
                 100 * conductivity,
                 ratio,
                 style,
                 color=colour(index),
-                linewidth=1,
+                linewidth=1 if minutes > 1 else 1.6,
+                zorder=2 if minutes > 1 else 3,
                 label=f"λ1 = {porosity:g}" if minutes > 1 else None,
             )
     right.set_ylim(1e-3, 2)
