@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from drypit.design.reduction import is_aquitard
+from drypit.design.reduction import tightness
 from drypit.model.project import Project, layout_of
 from drypit.model.shapes import Floats
 
@@ -51,9 +51,8 @@ def drained_spans(project: Project) -> dict[str, tuple[float, float]]:
         return {
             name: (top, max(bottom, toe) if toe < top else bottom) for name, (top, bottom) in named.items()
         }
-    aquifers = {
-        name: spans[name] for name, tight in zip(strata.names, is_aquitard(site), strict=True) if not tight
-    }
+    aquitards = (tightness(site) >= 10) & (strata.k <= 1e-6)
+    aquifers = {name: spans[name] for name, tight in zip(strata.names, aquitards, strict=True) if not tight}
     deepest = min((bore.bottom for bore in site.bores), default=-math.inf)
     floor = max(deepest, toe) if any(top > toe for top, _ in aquifers.values()) else deepest
     return {name: (top, max(bottom, floor)) for name, (top, bottom) in aquifers.items() if top > floor}

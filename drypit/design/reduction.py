@@ -10,6 +10,7 @@ from drypit.analytical.kohsaka import Aquifers, Cutoff
 from drypit.design.equivalent import NotApplicable, Rounding
 from drypit.language import Text
 from drypit.model.layout import Barrier, Layout, Strata
+from drypit.model.shapes import Floats
 
 _CONTRAST = 4
 """How many times tighter than the pumped aquifer a layer must be, to count as an aquitard."""
@@ -52,14 +53,23 @@ class Reduction:
     warnings: tuple[Text, ...]
 
 
-def is_aquitard(site: Layout) -> np.ndarray:
-    """Return which layers are much tighter than the ground that the wells draw from, or than any above the toe."""
+def tightness(site: Layout) -> Floats:
+    """Return how many times tighter each layer is than the ground that the wells draw from, or the wall holds."""
     strata = site.strata
     ease = np.sqrt(strata.k * strata.kv)
     tapped = sum((strata.between(bore.top, bore.bottom) for bore in site.bores), np.zeros(len(ease)))
     if not tapped.any():
         tapped = strata.between(math.inf, site.walls[-1].toe if site.walls else -math.inf)
-    return ease * _CONTRAST <= np.average(ease, weights=tapped * strata.k)
+    return np.average(ease, weights=tapped * strata.k) / ease
+
+
+def _aquitards(site: Layout) -> np.ndarray:
+    """Return which layers are aquitards. A poor aquifer beside a real aquitard stays an aquifer."""
+    contrast = tightness(site)
+    tight = contrast >= _CONTRAST
+    runs = np.cumsum(~tight)
+    tightest = np.array([contrast[runs == run].max() for run in runs])
+    return tight & (contrast >= np.sqrt(tightest).clip(max=50))
 
 
 def reduce(site: Layout) -> Reduction:
@@ -92,7 +102,7 @@ def reduce(site: Layout) -> Reduction:
 
 def _keyed_unit(site: Layout, wall: Barrier) -> tuple[int, int]:
     """Return the range of layers that make up the aquitard at the toe: empty if the toe is on the base."""
-    strata, tight = site.strata, is_aquitard(site)
+    strata, tight = site.strata, _aquitards(site)
     touched = [
         int(layer) for layer in strata.at(np.array([wall.toe + 1e-7, wall.toe - 1e-7])) if tight[layer]
     ]

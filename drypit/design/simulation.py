@@ -122,7 +122,6 @@ def simulate(
         (problems.three_d(site, readings), ()) if model == "3d" else _axisymmetric(site, readings)
     )
     flow, error = refine(problem, accuracy, progress)
-    error += problems.node_error(flow.space)
     if not flow.balance_error < 1e-3:
         raise SolveError(
             f"the water balance is out by {flow.balance_error:.1e}: the conductivities span too many powers of ten. "

@@ -30,12 +30,12 @@ class Grid:
     lines: list[Ints]
     """For each wall, its columns by station and then across."""
     wells: list[Ints]
-    """For each well, its column and those that are relaxed with it."""
+    """For each well, its thin rings by angle and then by radius. The well's own column starts every row."""
     fixed: Ints
 
     @cached_property
     def screens(self) -> Ints:
-        return np.array([columns[0] for columns in self.wells], dtype=np.intp)
+        return np.array([columns[0, 0] for columns in self.wells], dtype=np.intp)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,83 +66,91 @@ def hierarchy(mesh: PlanMesh, plan: PlanMatrices) -> tuple[list[Level], Grid]:
     """Return the levels from the finest, and the coarsest grid."""
     xy = np.empty((plan.count, 2))
     xy[mesh.columns] = mesh.xy
-    wells = [
-        mesh.columns[nodes[0, : collar.tied]]
+    collars = [
+        mesh.columns[nodes[:, : 2 * collar.thin + 1]]
         for collar, nodes in zip(mesh.collars, mesh.collar_nodes, strict=True)
     ]
-    grid = Grid(plan, xy, [mesh.columns[nodes] for nodes in mesh.bands], wells, mesh.columns[mesh.boundary])
-    interpolation, kept, lines = _to_linear(mesh, grid)
+    lines = [mesh.columns[nodes] for nodes in mesh.bands]
+    grid = Grid(plan, xy, lines, collars, mesh.columns[mesh.boundary])
+    step = _to_linear(mesh.columns[mesh.cells], grid)
     levels = []
     while True:
-        interpolation.indices, interpolation.indptr = (
-            values.astype(np.int32) for values in (interpolation.indices, interpolation.indptr)
-        )
-        levels.append(Level(grid, _schedule(grid), interpolation, interpolation.T.tocsr()))
-        number = np.cumsum(kept) - 1
-        wells = list(number[grid.screens, None])
-        grid = Grid(
-            grid.plan.coarsened(interpolation),
-            grid.xy[kept],
-            [number[x] for x in lines],
-            wells,
-            grid.fixed[:0],
-        )
+        interpolation = _narrow(step.weights[:, step.kept])
+        levels.append(Level(grid, _schedule(grid), interpolation, _narrow(interpolation.T.tocsr())))
+        number = np.cumsum(step.kept) - 1
+        lines, wells = ([number[columns] for columns in group] for group in (step.lines, step.wells))
+        grid = Grid(grid.plan.coarsened(interpolation), grid.xy[step.kept], lines, wells, grid.fixed[:0])
         if grid.plan.count <= _COARSEST:
             return levels, grid
-        interpolation, kept, lines = _thin_out(grid)
-        if kept.mean() > 0.8:
+        step = _thin_out(grid)
+        if step.kept.mean() > 0.8:
             return levels, grid
 
 
-Step = tuple[sparse.csr_array, np.ndarray, list[Ints]]
-"""The interpolation, which columns are kept, and the lines among them."""
+@dataclass(frozen=True, eq=False)
+class _Step:
+    """The columns that a coarser grid keeps, and every column as a weighted sum of those."""
+
+    weights: sparse.csr_array
+    kept: np.ndarray
+    lines: list[Ints]
+    wells: list[Ints]
 
 
-def _to_linear(mesh: PlanMesh, grid: Grid) -> Step:
-    """Keep the triangles' corners, and one column for each well."""
+def _narrow(matrix: sparse.csr_array) -> sparse.csr_array:
+    """Return a copy with the 32-bit indices that pyamg and the kernels take."""
+    return sparse.csr_array(
+        (matrix.data.copy(), matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)), matrix.shape
+    )
+
+
+def _to_linear(cells: Ints, grid: Grid) -> _Step:
+    """Keep the triangles' corners."""
     count = grid.plan.count
-    cells = mesh.columns[mesh.cells]
     parents = np.empty((count, 2), dtype=np.intp)
     parents[cells[:, 3:]] = np.stack([cells[:, :3], np.roll(cells[:, :3], -1, axis=1)], axis=-1)
     parents[cells[:, :3]] = cells[:, :3, None]
-    leader = np.arange(count)
-    for columns in grid.wells:
-        leader[columns] = columns[0]
-    parents = leader[parents]
     kept = np.zeros(count, dtype=bool)
     kept[parents] = True
     kept[grid.fixed] = False
-    halves = sparse.csr_array(
-        (np.full(2 * count, 0.5), (np.repeat(np.arange(count), 2), parents.ravel())), (count, count)
+    places = np.repeat(np.arange(count), 2), parents.ravel()
+    halves = sparse.csr_array((np.full(2 * count, 0.5), places), (count, count))
+    return _Step(
+        halves, kept, [lines[::2, ::2] for lines in grid.lines], [rings[::2, ::2] for rings in grid.wells]
     )
-    return halves[:, kept], kept, [lines[::2, ::2] for lines in grid.lines]
 
 
-def _thin_out(grid: Grid) -> Step:
+def _thin_out(grid: Grid) -> _Step:
     """Keep the wells, every other line across each wall, and Ruge and Stüben's choice of the rest."""
     from pyamg.classical.split import RS
     from pyamg.strength import classical_strength_of_connection
 
-    ground = sparse.csr_array(grid.plan.region(0).real, copy=True)
-    ground.indices, ground.indptr = ground.indices.astype(np.int32), ground.indptr.astype(np.int32)
+    ground = _narrow(grid.plan.region(0).real)
     strong = classical_strength_of_connection(ground, theta=0.25, norm="min")
     kept = RS(strong).astype(bool)
-    kept[grid.screens] = True
     free = np.ones(len(kept), dtype=bool)
-    along, lines = sparse.csr_array(ground.shape), []
+    # Thin rings first become one column each, and next time join their well.
+    wells = [rings[:1] if len(rings) > 1 else rings[:, :1] for rings in grid.wells]
+    leader = np.full(len(kept), -1)
+    for rings, coarse in zip(grid.wells, wells, strict=True):
+        leader[rings] = coarse
+    tied = np.flatnonzero(leader >= 0)
+    known = sparse.csr_array((np.ones(len(tied)), (tied, leader[tied])), ground.shape)
+    free[tied], kept[tied] = False, leader[tied] == tied
+    lines = []
     for columns in grid.lines:
         weights, coarse = _along_wall(columns, grid.xy)
-        along += weights
+        known += weights
         lines.append(coarse)
         free[columns] = kept[columns] = False
         kept[coarse] = True
-    kept |= free & (strong @ kept == 0)
-    known = along + sparse.diags_array((kept & free).astype(float))
-    return _spread_out(ground, known, free & ~kept)[:, kept], kept, lines
+    kept |= free & (strong @ (kept | ~free) == 0)
+    known += sparse.diags_array((kept & free).astype(float))
+    return _Step(_spread_out(ground, known, free & ~kept), kept, lines, wells)
 
 
 def _along_wall(columns: Ints, xy: Floats) -> tuple[sparse.csr_array, Ints]:
-    """Return the weights that give a band from every other station and from its faces and edges."""
+    """Return the weights that give a band from every other station."""
     stations = np.arange(len(columns))
     kept = stations[::2] if len(stations) >= 8 else stations
     gaps = norm(np.roll(xy[columns], -1, axis=0) - xy[columns]).mean(axis=1)
@@ -174,9 +182,10 @@ def _spread_out(
 
 
 def _schedule(grid: Grid) -> Schedule:
+    """Order the lines across walls, those across thin rings, and every other column as a block of its own."""
     count = grid.plan.count
     leader, place = np.arange(count), np.zeros(count, dtype=np.intp)
-    for lines in [*grid.lines, *(columns[None] for columns in grid.wells)]:
+    for lines in [*grid.lines, *(rings[:, int(len(rings) > 1) :] for rings in grid.wells)]:
         leader[lines], place[lines] = lines[:, :1], np.arange(lines.shape[1])
     free = np.setdiff1d(np.arange(count), grid.fixed, assume_unique=True)
     sizes = np.bincount(leader[free], minlength=count)

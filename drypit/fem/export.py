@@ -21,7 +21,7 @@ def to_meshio(flow: Flow) -> "meshio.Mesh":
         xy, cells, columns = plan.xy, plan.cells, np.arange(len(plan.xy))
     head, regions = flow.head[columns], regions_of(plan.zones)
     on_nodes = {"head": head, "drawdown": flow.drawdown[columns], "pressure_head": head - space.z}
-    on_cells = {
+    on_cells: dict[str, np.ndarray] = {
         "layer": np.broadcast_to(space.layers.astype(np.int32), (len(cells), len(space.layers))),
         "wall": space.in_wall[regions].astype(np.int32),
         "k": space.conductivity[0][regions],

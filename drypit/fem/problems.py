@@ -3,8 +3,6 @@
 import math
 from collections.abc import Callable
 
-import numpy as np
-
 from drypit.fem.plans import Rings, Triangles
 from drypit.fem.refinement import Problem, check_size
 from drypit.fem.space import Space
@@ -50,17 +48,3 @@ def axisymmetric(
         return solve_wells(space, tolerance, progress) if ring is None else solve_ring(space, ring, tolerance)
 
     return Problem("axisymmetric model", mesh, solve, readings, first_step=1)
-
-
-def node_error(space: Space) -> float:
-    """Return the error that refining cannot show: a well node blurs a screen's end over its fan of triangles."""
-    if not isinstance(space.plan, Triangles):
-        return 0.0
-    strata, worst = space.site.strata, 0.0
-    for node in space.plan.well_nodes:
-        bore, fan = space.site.bores[node.well], space.plan.mesh.collars[node.well].radii[-1]
-        beyond = strata.at(np.array([bore.top + 1e-7, bore.bottom - 1e-7]))
-        free = [bore.top < strata.bounds[0], bore.bottom > strata.bounds[-1]]
-        ease = np.sqrt(strata.k * strata.kv)[beyond] @ free
-        worst = max(worst, 0.1 * fan * ease / (strata.between(bore.top, bore.bottom) @ strata.k))
-    return float(worst)

@@ -49,7 +49,7 @@ def refine(problem: Problem, accuracy: float, progress: Progress) -> tuple[Flow,
         del flow
         flow = _solve(problem, fine, TOLERANCE, progress, f", error so far {error:.2%}" if error < 1 else "")
         readings = problem.readings(flow)
-        error = _change(flow, *before, readings - previous)
+        error = max(_change(flow, *before, readings - previous), Resolution(step).nominal_error)
         if error <= accuracy or step >= _LAST_STEP:
             return flow, error
         fine = problem.mesh(Resolution(step + 1))
@@ -68,9 +68,7 @@ def _change(flow: Flow, rates: Floats, drawdowns: Floats, readings: Floats) -> f
     gross = max(np.abs(flow.rates).sum(), np.abs(rates).sum())
     largest = np.abs(flow.well_drawdowns).max(initial=0) or np.ptp(flow.space.site.strata.water_levels)
     levels = np.abs(np.append(flow.well_drawdowns - drawdowns, readings)).max(initial=0)
-    return float(
-        max(np.abs(flow.rates - rates).sum() / (gross or 1), levels / (largest or 1), 10 * TOLERANCE)
-    )
+    return float(max(np.abs(flow.rates - rates).sum() / (gross or 1), levels / (largest or 1)))
 
 
 def memory_needed(space: Space) -> float:

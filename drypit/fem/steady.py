@@ -71,19 +71,17 @@ def solve_ring(space: Space, well: EquivalentWell, tolerance: float) -> Flow:
     assert isinstance(space.plan, Rings)
     radii, bore = space.plan.mesh.radii, space.site.bores[0]
     operator, levels = space.conductance(), space.between(bore.top, bore.bottom)
-    ring = System(space, operator, [Screen(np.abs(radii - well.ring).argmin(keepdims=True), levels)])
+    ring = System(space, operator, [Screen(np.array([np.abs(radii - well.ring).argmin()]), levels)])
     baseline, resting = _before_pumping(ring)
     wide = System(space, operator, [Screen(np.arange(np.abs(radii - well.radius).argmin() + 1), levels)])
     pumps = Pumps.of(space.site, [bore], resting)
     resistance = entry_resistances(wide, np.array([well.efficiency]), alike=True, progress=lambda _: None)
     total, drawdowns = operate(wide, replace(pumps, rate=well.count * pumps.rate), resistance, tolerance)
-    state = replace(ring.solve(Conditions.of_rates(total.rates), tolerance), rates=total.rates / well.count)
-    flow = _flow(ring, state, baseline, drawdowns, resting)
-    each = {
-        name: np.repeat(getattr(flow, name), well.count)
-        for name in ("rates", "well_drawdowns", "resting_levels")
-    }
-    return replace(flow, **each)
+    state = replace(
+        ring.solve(Conditions.of_rates(total.rates), tolerance),
+        rates=total.rates.repeat(well.count) / well.count,
+    )
+    return _flow(ring, state, baseline, drawdowns.repeat(well.count), resting.repeat(well.count))
 
 
 def _flow(system: System, state: State, baseline: Floats | None, drawdowns: Floats, resting: Floats) -> Flow:

@@ -12,7 +12,7 @@ import numpy as np
 
 from drypit.meshes.collars import Collar
 from drypit.meshes.grading import divide, geometric, with_midpoints
-from drypit.meshes.levels import narrowest, wall_tips
+from drypit.meshes.levels import leakage_share, narrowest, wall_tips
 from drypit.meshes.resolution import Resolution
 from drypit.model.layout import Barrier, Layout
 from drypit.model.shapes import Circle, Floats, Ints, Polygon, norm, on_circle
@@ -49,12 +49,15 @@ def band(site: Layout, wall: Barrier, collars: Sequence[Collar], resolution: Res
     def room(xy: Floats) -> Floats:
         return np.minimum(0.4 * to_wells(xy), 0.3 * to_others(xy))
 
+    first = within = narrowest(wall_tips(site, wall, resolution))
     if isinstance(wall.inner, Polygon) and isinstance(wall.outer, Polygon):
-        edges = _along_polygon(wall.inner, wall.outer, size, room, resolution)
+        at_mitres = _mitre_size(wall.inner, wall.thickness, leakage_share(site, wall), resolution)
+        within = min(within, at_mitres / 3)
+        edges = _along_polygon(wall.inner, wall.outer, size, room, at_mitres, resolution)
     else:
         assert isinstance(wall.inner, Circle)
         edges = _along_circle(wall.inner.radius, wall.thickness, size, room)
-    return _across(edges, wall.thickness, narrowest(wall_tips(site, wall, resolution)), resolution)
+    return _across(edges, wall.thickness, first, within, resolution)
 
 
 Field = Callable[[Floats], Floats]
@@ -77,15 +80,15 @@ def _along_circle(radius: float, thickness: float, size: Field, room: Field) -> 
 
 
 def _along_polygon(
-    inner: Polygon, outer: Polygon, size: Field, room: Field, resolution: Resolution
+    inner: Polygon, outer: Polygon, size: Field, room: Field, at_mitres: float, resolution: Resolution
 ) -> Floats:
     """Return the band's inner edge, the two faces and its outer edge at each node along the wall."""
     lengths = norm(inner.sides)
     shorter = np.minimum(lengths, np.roll(lengths, 1))
     # The sharper a corner, the stronger the singularity in the ground that wraps round it.
     sharpness = np.maximum(np.abs(inner.turns) / (math.pi / 2), 1e-3)
-    scale = math.sqrt(inner.area)
-    at_corners = np.minimum(0.06 * scale / resolution.fineness**2.5 / sharpness**1.5, 1.5 * shorter)
+    sharpest = min(0.06 * math.sqrt(inner.area) / resolution.fineness**2.5, at_mitres)
+    at_corners = np.minimum(sharpest / sharpness**1.5, 1.5 * shorter)
     at_corners = np.minimum(at_corners, 3 * np.minimum(norm(outer.sides), np.roll(norm(outer.sides), 1)))
 
     def wanted(side: Ints, at: Floats) -> Floats:
@@ -108,6 +111,18 @@ def _along_polygon(
     return _closed_midpoints(np.stack(columns, axis=1))
 
 
+def _mitre_size(face: Polygon, thickness: float, leakage: float, resolution: Resolution) -> float:
+    """Return the size at corners that the flow within the wall asks for.
+
+    Elements much longer than the wall is thick let a square corner leak like 0.44 thicknesses more of wall.
+    """
+    excess = (
+        leakage * 0.44 * thickness * (np.abs(face.turns / (math.pi / 2)) ** 2).sum() / norm(face.sides).sum()
+    )
+    allowed = 0.4 * resolution.nominal_error
+    return math.inf if excess <= allowed else 1.5 * thickness * (allowed / excess) ** 0.75
+
+
 def _width(face: Polygon, sign: int, side: Ints, at: Floats) -> Floats:
     """Return the widest band beside `face` that folds over nowhere."""
     xy = _on(face, side, at)
@@ -121,12 +136,12 @@ def _width(face: Polygon, sign: int, side: Ints, at: Floats) -> Floats:
     return width
 
 
-def _across(edges: Floats, thickness: float, first: float, resolution: Resolution) -> Band:
+def _across(edges: Floats, thickness: float, first: float, within: float, resolution: Resolution) -> Band:
     """Fill in the nodes between the band's edges and the faces, graded towards the faces."""
     widths = norm(np.diff(edges, axis=1)).max(axis=0)
     inside, outside = (geometric(width, min(first, 9 * width), resolution.grading) for width in widths[::2])
-    half = geometric(thickness / 2, min(first, 9 * thickness), resolution.grading) / 2
-    through = np.append(half, 1 - half[-2::-1]) if first < thickness / 3 else np.array([0.0, 1.0])
+    half = geometric(thickness / 2, min(within, 9 * thickness), resolution.grading) / 2
+    through = np.append(half, 1 - half[-2::-1]) if within < thickness / 3 else np.array([0.0, 1.0])
     position = with_midpoints(np.concatenate([1 - inside[::-1], 1 + through[1:], 2 + outside[1:]]))
     weights = np.maximum(1 - np.abs(position[:, None] - np.arange(4)), 0)
     inner_face = 2 * (len(inside) - 1)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from drypit.meshes.grading import geometric, with_midpoints
-from drypit.meshes.levels import narrowest, screen_tips
+from drypit.meshes.levels import narrowest, screen_tips, widest_fan
 from drypit.meshes.resolution import Resolution
 from drypit.model.layout import Bore, Layout
 from drypit.model.shapes import Floats, norm, on_circle
@@ -20,8 +20,12 @@ class Collar:
     radii: Floats
     """Of the rings of nodes, outward. The first is the bore's, or 0 for a well node."""
     sectors: int
-    tied: int
-    """How many of the inner rings hold one head all the way round."""
+
+    @property
+    def thin(self) -> int:
+        """How many of the inner rings of elements are much thinner than their sectors are long."""
+        ends = self.radii[::2]
+        return int(np.cumprod(np.diff(ends)[:-1] < 0.55 * 2 * math.pi * ends[:-2] / self.sectors).sum())
 
     @property
     def is_node(self) -> bool:
@@ -58,8 +62,9 @@ def _collar(site: Layout, bore: Bore, gap: float, resolution: Resolution) -> Col
     wanted = min(site.mesh.well_size or math.inf, site.mesh.max_size or math.inf)
     if site.mesh.wells == "node":
         fan = min(room, wanted if site.mesh.well_size else min(wanted, 3 * bore.radius))
+        fan = min(fan, widest_fan(site, bore, resolution))
         if fan >= 2 * bore.radius:  # Smaller elements resolve the bore itself.
-            return Collar(bore.xy, np.array([0, fan / 2, fan]), sectors, tied=1)
+            return Collar(bore.xy, np.array([0, fan / 2, fan]), sectors)
     outer = min(room, max(wanted * sectors / (2 * math.pi), bore.radius + min(wanted, bore.radius)))
     # In a narrow gap, an element's bulge must stay small beside the gap.
     size = min(wanted, math.sqrt(outer * gap) / resolution.fineness)
@@ -67,7 +72,4 @@ def _collar(site: Layout, bore: Bore, gap: float, resolution: Resolution) -> Col
     grading = 0.7 * resolution.grading
     first = min(grading * bore.radius, narrowest(screen_tips(site, bore, resolution)))
     radii = bore.radius + (outer - bore.radius) * geometric(outer - bore.radius, first, grading)
-    # Rings much thinner than their sectors are long resolve a screen's end, which looks alike all round.
-    thin = np.diff(radii) < 0.3 * 2 * math.pi * radii[:-1] / sectors
-    rings = int(np.cumprod(thin[:-1]).sum())
-    return Collar(bore.xy, with_midpoints(radii), sectors, tied=2 * rings + 1)
+    return Collar(bore.xy, with_midpoints(radii), sectors)

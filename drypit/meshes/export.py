@@ -11,23 +11,32 @@ from drypit.model.shapes import Floats, Ints
 if TYPE_CHECKING:
     import meshio
 
-# A quadratic cell is written as the linear ones between its nodes, which every reader knows.
-QUARTERS = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]])
+# Quadratic cells are written as linear ones, which every reader knows. A triangle becomes three quadrilaterals
+# round its centre, because VTK's releases disagree on the order of a wedge's nodes.
+_THIRDS = np.array([[0, 3, 6, 5], [1, 4, 6, 3], [2, 5, 6, 4]])
+_CENTRE = np.array([-1, -1, -1, 4, 4, 4]) / 9
 _HALVES = np.array([[0, 1], [1, 2]])
 
 
 def extruded(
     xy: Floats, cells: Ints, z: Floats, on_nodes: Mapping[str, Floats], on_cells: Mapping[str, np.ndarray]
 ) -> "meshio.Mesh":
-    """Return quadratic triangles as wedges, or quadratic lines as an upright section of quadrilaterals.
+    """Return quadratic triangles as hexahedra, or quadratic lines as an upright section of quadrilaterals.
 
     Data on nodes is by plan node and level, and data on cells by plan cell and element of the column.
     """
     import meshio
 
-    parts = QUARTERS if cells.shape[1] == 6 else _HALVES
-    upper = (cells[:, parts] * len(z))[:, :, None, :] + np.arange(len(z) - 1)[:, None]
-    kind, other = ("wedge", upper) if cells.shape[1] == 6 else ("quad", upper[..., ::-1])
+    solid = cells.shape[1] == 6
+    if solid:
+        on_nodes = {name: np.vstack([values, _CENTRE @ values[cells]]) for name, values in on_nodes.items()}
+        xy, cells = (
+            np.vstack([xy, _CENTRE @ xy[cells]]),
+            np.column_stack([cells, len(xy) + np.arange(len(cells))]),
+        )
+    parts = _THIRDS if solid else _HALVES
+    upper = ((cells[:, parts] * len(z))[:, :, None, :] + np.arange(len(z) - 1)[:, None]).astype(np.int32)
+    kind, other = ("hexahedron", upper) if solid else ("quad", upper[..., ::-1])
     corners = np.concatenate([upper + 1, other], axis=-1)
     points = np.column_stack([np.repeat(xy, len(z), axis=0), np.tile(z, len(xy))])
     cell_data = {

@@ -24,7 +24,7 @@ def divide(lengths: Floats, size: Size, least: int = 1) -> tuple[Ints, Floats]:
         elements = width * lengths[piece] / size(piece, start + width / 2)
         fine = elements <= 0.3
         done.append((piece[fine], start[fine], elements[fine]))
-        piece, start, width = (np.repeat(values[~fine], 4) for values in (piece, start, width / 4))
+        piece, start, width = piece[~fine].repeat(4), start[~fine].repeat(4), width[~fine].repeat(4) / 4
         start += width * np.tile(np.arange(4), len(piece) // 4)
     piece, start, elements = (np.concatenate(values) for values in zip(*done, strict=True))
     order = np.lexsort((start, piece))

@@ -1,7 +1,7 @@
 """The mesh in depth, and the small sizes that toes and screen ends ask for."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -50,14 +50,8 @@ def levels(site: Layout, resolution: Resolution) -> Floats:
 def wall_tips(site: Layout, wall: Barrier, resolution: Resolution) -> list[Tip]:
     """Return the sizes at a wall's toe, and where it crosses from an aquifer into tighter ground."""
     strata, tips = site.strata, []
-    above, below = _either_side(site, wall.toe)
-    bypass = 0.0
     if wall.toe > strata.bounds[-1]:
-        # The other way in, for each metre of wall: under the toe, and up through the pit to the screens.
-        rise = strata.between(max((bore.bottom for bore in site.bores), default=wall.toe), wall.toe) @ (
-            1 / strata.kv
-        )
-        bypass = 1 / (3 / min(_ease(site, above), _ease(site, below)) + 4 * rise / math.sqrt(wall.inner.area))
+        above, below = _either_side(site, wall.toe)
         stretch = min(_stretch(site, above), _stretch(site, below))
         to_interfaces = np.abs(strata.bounds - wall.toe)  # The nearest may leave only a gap.
         scale = min(to_interfaces[to_interfaces > 0].min(), math.sqrt(wall.inner.area) / stretch)
@@ -66,32 +60,57 @@ def wall_tips(site: Layout, wall: Barrier, resolution: Resolution) -> list[Tip]:
         scale = min(scale, 4 * wall.thickness / stretch) if contrast < 1 else scale * min(contrast, 20)
         tips.append(Tip(wall.toe, resolution.tip * scale, resolution.tip * scale * stretch))
     # Water fans out in the wall beside an aquitard, which matters as far as the wall's leakage does.
-    leaky = float(strata.between(math.inf, wall.toe) @ (strata.k / (strata.k + wall.k)))
-    through = wall.k * leaky / wall.thickness
-    for z in strata.bounds[1:-1][strata.bounds[1:-1] >= wall.toe] if wall.k else ():
+    leakage = leakage_share(site, wall)
+    for z in strata.bounds[1:-1][strata.bounds[1:-1] >= wall.toe]:
         tight, loose = sorted(_ease(site, layer) for layer in _either_side(site, z))
-        share = through / (through + bypass) * (wall.k / (wall.k + tight) - wall.k / (wall.k + loose))
+        share = leakage * (wall.k / (wall.k + tight) - wall.k / (wall.k + loose))
         if share > 0:
-            tips.append(Tip(z, *2 * [0.7 * resolution.tip * leaky / share]))
+            tips.append(Tip(z, *2 * [0.7 * resolution.tip * _leaky_height(site, wall) / share]))
     return tips
+
+
+def leakage_share(site: Layout, wall: Barrier) -> float:
+    """Return roughly how much of the inflow comes through the wall, and not from under its toe."""
+    strata = site.strata
+    if wall.toe == strata.bounds[-1]:
+        return 1.0
+    under = 3 / min(_ease(site, layer) for layer in _either_side(site, wall.toe))
+    screens = max((bore.bottom for bore in site.bores), default=wall.toe)
+    upward = 4 * strata.between(screens, wall.toe) @ (1 / strata.kv) / math.sqrt(wall.inner.area)
+    through = wall.k * _leaky_height(site, wall) / wall.thickness
+    return float(through / (through + 1 / (under + upward)))
+
+
+def _leaky_height(site: Layout, wall: Barrier) -> float:
+    """Return the height of wall that stands in ground more permeable than itself."""
+    return float(site.strata.between(math.inf, wall.toe) @ (site.strata.k / (site.strata.k + wall.k)))
 
 
 def screen_tips(site: Layout, bore: Bore, resolution: Resolution) -> list[Tip]:
     """Return the sizes at those ends of a screen that ground continues beyond."""
+    tips = []
+    for z, beyond, within, length in _free_ends(site, bore):
+        height = resolution.tip * length
+        if _ease(site, beyond) > 2 * _ease(site, within):  # A gap as short as the bore is wide.
+            height = min(height, resolution.tip * 10 * bore.radius / _stretch(site, within))
+        tips.append(Tip(z, height, height * _stretch(site, beyond)))
+    return tips
+
+
+def widest_fan(site: Layout, bore: Bore, resolution: Resolution) -> float:
+    """Return how large the triangles round a well node may be, before they blur the ends of its screen."""
+    blur = sum(0.05 / (length * _stretch(site, beyond)) for _, beyond, _, length in _free_ends(site, bore))
+    return 0.1 * resolution.nominal_error / blur if blur else math.inf
+
+
+def _free_ends(site: Layout, bore: Bore) -> Iterator[tuple[float, int, int, float]]:
+    """Yield each end's elevation, the layers beyond and within it, and the screen's worth in the one beyond."""
     strata = site.strata
     transmissivity = strata.between(bore.top, bore.bottom) @ strata.k
-    tips = []
-    for z, (beyond, within) in (
-        (bore.top, _either_side(site, bore.top)),
-        (bore.bottom, _either_side(site, bore.bottom)[::-1]),
-    ):
+    for z, order in ((bore.top, 1), (bore.bottom, -1)):
         if strata.bounds[-1] < z < strata.bounds[0]:
-            # The length of screen that would carry the whole flow if the ground beyond lay along it.
-            height = resolution.tip * transmissivity / strata.k[beyond]
-            if _ease(site, beyond) > 2 * _ease(site, within):  # A gap as short as the bore is wide.
-                height = min(height, resolution.tip * 10 * bore.radius / _stretch(site, within))
-            tips.append(Tip(z, height, height * _stretch(site, beyond)))
-    return tips
+            beyond, within = _either_side(site, z)[::order]
+            yield z, beyond, within, float(transmissivity / strata.k[beyond])
 
 
 def _joints(site: Layout) -> Floats:

@@ -20,7 +20,7 @@ _FAN = np.array([0, 2, 8, 1, 5, 7])
 
 @dataclass(frozen=True, eq=False)
 class PlanMesh:
-    """Triangles in plan. Each column of unknowns stands at one node, or at a ring of nodes round a bore."""
+    """Triangles in plan. Each column of unknowns stands at one node, or at all those round a bore."""
 
     xy: Floats
     cells: Ints
@@ -58,8 +58,8 @@ def plan_mesh(site: Layout, resolution: Resolution) -> PlanMesh:
     builder.add_triangles(loops, resolution.growth, largest)
 
     leader = np.arange(builder.count)
-    for collar, nodes in zip(rings, collar_nodes, strict=True):
-        leader[nodes[:, : collar.tied]] = nodes[0, : collar.tied]
+    for nodes in collar_nodes:
+        leader[nodes[:, 0]] = nodes[0, 0]
     columns = np.unique(leader, return_inverse=True)[1]
     cells, zones = np.vstack(builder.cells), np.concatenate(builder.zones)
     return PlanMesh(np.vstack(builder.xy), cells, zones, columns, boundary, band_nodes, rings, collar_nodes)

@@ -30,6 +30,11 @@ class Resolution:
         """Size at a toe or a screen's end, over the local scale. The error there falls only as the size."""
         return 0.03 / self.fineness**4
 
+    @property
+    def nominal_error(self) -> float:
+        """Details that cost less than this may go unresolved, so no estimate can be lower."""
+        return 0.008 / self.fineness**4
+
     def around(self, least: int) -> int:
         """Return the number of elements round a circle that has `least` at step 0."""
         return math.ceil(least * self.fineness - 1e-9)

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import tempfile
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -71,9 +72,7 @@ def _ground(flow: Flow, reach: float, scale: ScalarMappable) -> list[Sheet]:
 
     corners = reach * np.array([(-1, -1), (0, -1), (0, 0), (1, 0), (1, 1)])
     z = np.unique([*space.z, *np.linspace(space.z[-1], space.z[0], 40)])
-    sides = [
-        sheet((a + np.outer(fraction, b - a))[:, None], z) for a, b in zip(corners, corners[1:], strict=False)
-    ]
+    sides = [sheet((a + np.outer(fraction, b - a))[:, None], z) for a, b in pairwise(corners)]
     return [
         level(1, -1, space.z[-1]),
         *(level(x, y, space.z[0]) for x, y in ((-1, 1), (1, 1), (-1, -1))),

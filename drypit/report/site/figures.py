@@ -11,6 +11,7 @@ from matplotlib.contour import ContourSet
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
+from scipy.spatial import KDTree
 
 from drypit.design.equivalent import well_ring
 from drypit.design.simplified import HandDesign
@@ -18,7 +19,6 @@ from drypit.design.simulation import MODELS, Simulation
 from drypit.fem.plans import Triangles
 from drypit.fem.steady import Flow
 from drypit.language import Language, Text, translate
-from drypit.meshes.export import QUARTERS
 from drypit.model.layout import Layout
 from drypit.model.project import layout_of
 from drypit.model.shapes import Floats, norm
@@ -30,6 +30,7 @@ from drypit.report.table import with_unit
 
 _HALO = [patheffects.withStroke(linewidth=2, foreground="white")]
 _MOST_LABELS = 24
+_QUARTERS = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]])
 
 
 def extent(site: Layout) -> float:
@@ -55,7 +56,7 @@ def colour_map() -> Colormap:
 
 
 def _fill(axes: Axes, bands: Floats, *data: Any) -> ContourSet:
-    draw = axes.tricontourf if isinstance(data[0], Triangulation) else axes.contourf
+    draw: Any = axes.tricontourf if isinstance(data[0], Triangulation) else axes.contourf
     return draw(*data[:-1], data[-1].clip(bands[0], bands[-1]), levels=bands, cmap=colour_map())
 
 
@@ -75,24 +76,37 @@ def plan_figure(simulation: Simulation, lang: Language) -> Figure:
     figure = Figure(figsize=(7, 5.6))
     axes = figure.subplots()
     bands = _fill(
-        axes, shades(flow), Triangulation(x, y, plan.mesh.cells[:, QUARTERS].reshape(-1, 3)), values
+        axes, shades(flow), Triangulation(x, y, plan.mesh.cells[:, _QUARTERS].reshape(-1, 3)), values
     )
     for zone in np.unique(plan.zones[plan.zones % 2 == 0]):  # Each side of a wall gets intervals to suit it.
         cells = plan.mesh.cells[plan.zones == zone]
         seen = np.sort(values[cells[(np.abs(plan.mesh.xy[cells]) < reach).all(axis=(1, 2))]], axis=None)
         if len(seen) and seen[-1] - seen[0] > 1e-4:
             levels = MaxNLocator(8).tick_values(seen[0], seen[int(0.7 * len(seen))] + 1e-6)
-            mesh = Triangulation(x, y, cells[:, QUARTERS].reshape(-1, 3))
+            mesh = Triangulation(x, y, cells[:, _QUARTERS].reshape(-1, 3))
             lines = axes.tricontour(mesh, values, levels=levels, colors=INK, linewidths=0.5)
-            axes.set(xlim=site.origin[0] + [-reach, reach], ylim=site.origin[1] + [-reach, reach])
-            for label in axes.clabel(lines, fontsize=7, fmt="%g"):
-                label.set(path_effects=_HALO, clip_on=True)
+            _label_contours(axes, lines, site, reach)
     _draw_site(axes, simulation, lang)
     axes.set(xlim=site.origin[0] + [-reach, reach], ylim=site.origin[1] + [-reach, reach])
     axes.set(aspect=1, xlabel="x [m]", ylabel="y [m]")
     figure.colorbar(bands, label=translate(with_unit(DRAWDOWN, "m"), lang), shrink=0.85)
     figure.legend(loc="outside lower center", ncols=4)
     return figure
+
+
+def _label_contours(axes: Axes, lines: ContourSet, site: Layout, reach: float) -> None:
+    """Label each level once, where it is furthest from wells, walls, points and the other labels."""
+    taken = [np.zeros((0, 2)), site.bore_xy, *(wall.inner.around(200) for wall in site.walls)]
+    taken += [point[None, :2] for point in site.points.values()]
+    for level, path in zip(lines.levels, lines.get_paths(), strict=True):
+        spots = np.asarray(path.vertices) - site.origin
+        spots = spots[(np.abs(spots) < 0.92 * reach).all(axis=1)]
+        clear = KDTree(np.vstack(taken)).query(spots)[0]
+        if len(spots) and clear.max() > 0.05 * reach:
+            spot = spots[clear.argmax()]
+            taken.append(spot[None])
+            x, y = spot + site.origin
+            axes.text(x, y, f"{level:.6g}", ha="center", va="center", size=7, path_effects=_HALO)
 
 
 def _draw_site(axes: Axes, simulation: Simulation, lang: Language) -> None:
@@ -126,8 +140,8 @@ def _draw_site(axes: Axes, simulation: Simulation, lang: Language) -> None:
         axes.plot(*closed(site.pit.corners), color=INK, lw=1, ls="--")
     ends = site.origin + np.outer([-0.95, 0.95], section_direction(site) * extent(site))
     axes.plot(*ends.T, color=GREY, lw=0.8, ls="-.")
-    for name, at in zip(("A", "A′"), ends, strict=True):
-        axes.text(*at, name, ha="center", va="bottom", fontsize=10, path_effects=_HALO)
+    for name, (x, y) in zip(("A", "A′"), ends, strict=True):
+        axes.text(x, y, name, ha="center", va="bottom", fontsize=10, path_effects=_HALO)
     mark(
         site.bore_xy + site.origin,
         [bore.name for bore in site.bores],
@@ -173,7 +187,9 @@ def section_figure(simulation: Simulation, lang: Language) -> Figure:
     for bore in site.bores:
         offset = norm(bore.xy - (bore.xy @ direction) * direction)
         if offset <= max(bore.radius, 0.02 * reach) or not whole:
-            position = bore.xy @ direction if whole else well_ring(layout_of(simulation.project)).radius
+            position = (
+                float(bore.xy @ direction) if whole else well_ring(layout_of(simulation.project)).radius
+            )
             axes.plot(
                 [position, position],
                 [bore.top, bore.bottom],

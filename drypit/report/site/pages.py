@@ -8,6 +8,7 @@ from drypit.design.simplified import HandDesign
 from drypit.design.simulation import Simulation
 from drypit.design.verification import Comparison
 from drypit.fem.export import to_meshio
+from drypit.fem.plans import Triangles
 from drypit.files.output import staged, to_json
 from drypit.language import Language, Text, check_language
 from drypit.meshes.export import write
@@ -84,10 +85,10 @@ def _design_section(design: HandDesign, simulations: list[Simulation], lang: Lan
 
 
 def _model_section(simulation: Simulation, lang: Language) -> dict[str, Any]:
-    whole = simulation.model == "3d"
+    whole, plan = simulation.model == "3d", simulation.flow.space.plan
     return {
         "whole": whole,
-        "well_nodes": simulation.project.mesh.wells == "node",
+        "well_nodes": isinstance(plan, Triangles) and bool(plan.well_nodes),
         "tables": [
             table(simulation) for table in (results.overview_table, results.wells_table, results.points_table)
         ],

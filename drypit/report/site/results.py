@@ -89,7 +89,7 @@ def comparison_table(comparison: Comparison) -> Table:
         read: Callable[[Simulation], float | None],
         show: Callable[[float | None], str],
     ) -> list[str]:
-        values, best = (by_hand, rounded and read(rounded)), read(full)
+        values, best = (by_hand, read(rounded) if rounded else None), read(full)
         gaps = (
             NOTHING if value is None or not best else f"{100 * (value / best - 1):+z.1f} %"
             for value in values
@@ -99,12 +99,17 @@ def comparison_table(comparison: Comparison) -> Table:
     rows = [
         row(
             with_unit(DISCHARGE, shown.rate_unit),
-            given and given.discharge,
+            given.discharge if given else None,
             lambda x: x.discharge,
             shown.rate,
         ),
-        row(with_unit(CENTRE, "m"), given and given.centre_drawdown, lambda x: x.centre_drawdown, fixed),
-        row(with_unit(LEAST, "m"), None, lambda x: x.least and x.least.governing.drawdown, fixed),
+        row(
+            with_unit(CENTRE, "m"),
+            given.centre_drawdown if given else None,
+            lambda x: x.centre_drawdown,
+            fixed,
+        ),
+        row(with_unit(LEAST, "m"), None, lambda x: x.least.governing.drawdown if x.least else None, fixed),
         row(
             with_unit(REQUIRED_DISCHARGE, shown.rate_unit),
             design.required_discharge,

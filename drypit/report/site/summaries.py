@@ -69,7 +69,9 @@ def verdict(comparison: "Comparison") -> Text:
 def of_design(design: HandDesign) -> Iterator[str | Table]:
     yield design.project.title
     if design.reduction is not None:
-        yield from (hand.reduction_table(design), *design.notes, hand.trials_table(design), "")
+        yield hand.reduction_table(design)
+        yield from design.notes
+        yield from (hand.trials_table(design), "")
     yield design_finding(design)
 
 
