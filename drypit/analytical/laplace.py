@@ -43,7 +43,7 @@ class Contour:
         return cls(scale * (1 + np.sin(along)), weights, last / ratio)
 
     def kernel(self, time: Array) -> Complex:
-        """Return the matrix K, one column a time, for which f(time) = (F(p) @ K).real. It is 0 until t = 0."""
+        """Return K, one column a time, for which f(time) = (F(p) @ K).real. It is 0 until t = 0."""
         kernel = self.weights[:, None] * np.exp(np.outer(self.p, np.maximum(time, self.first)))
         return np.where(time > 0, kernel, 0)
 

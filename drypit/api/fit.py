@@ -153,7 +153,7 @@ class Fit:
         return Layer(name=name, thickness=size, k=k, ss=ss, sy=sy)
 
     def report(self, folder: str | PathLike[str], lang: Language = "en") -> Path:
-        """Write report.html, fit-results.csv and fit-readings.csv into `folder`, and return the page's path."""
+        """Write report.html, fit-results.csv and fit-readings.csv into `folder`; return the page's path."""
         from drypit.report.fits.page import write_report
 
         check_language(lang)
@@ -259,6 +259,10 @@ def read_record(
     *,
     column: str | int | None = None,
     sheet: str | None = None,
+    measures: Literal["level", "depth", "pressure"] | None = None,
+    unit: str | None = None,
+    time_column: str | int | None = None,
+    time_unit: str | None = None,
     date_order: Literal["ymd", "dmy", "mdy"] | None = None,
     decimal: Literal[".", ","] | None = None,
 ) -> LoggerRecord:
@@ -268,7 +272,17 @@ def read_record(
     always rises with the water. The options are those of a test's file, and are needed only where the
     error message asks for them.
     """
-    source = Reference(file=Path(path), column=column, sheet=sheet, date_order=date_order, decimal=decimal)
+    source = Reference(
+        file=Path(path),
+        column=column,
+        sheet=sheet,
+        measures=measures,
+        unit=unit,
+        time_column=time_column,
+        time_unit=time_unit,
+        date_order=date_order,
+        decimal=decimal,
+    )
     roles = ("level", "depth", "pressure", "drawdown", "displacement", "rise", "air")
     readings = Reader().read(source, Wanted(roles))
     return LoggerRecord(readings.time - readings.time[0], upward(readings), tuple(readings.remarks.warnings))

@@ -1,4 +1,7 @@
-"""Write the synthetic records in examples/field-tests: PYTHONPATH=tests python tests/fieldtests/make_examples.py"""
+"""Write the synthetic records in examples/field-tests.
+
+PYTHONPATH=tests python tests/fieldtests/make_examples.py
+"""
 
 import datetime as dt
 from pathlib import Path

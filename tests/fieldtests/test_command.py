@@ -160,8 +160,17 @@ def test_a_test_that_yields_no_number_ends_with_status_3(run, tmp_path):
 
 
 def test_fitting_loads_no_mesher_or_compiler():
-    code = "import sys, drypit; drypit.fit(sys.argv[1]); print({'gmsh', 'numba', 'vtk', 'matplotlib'} & set(sys.modules))"
+    code = "import sys, drypit; drypit.fit(sys.argv[1]); "
+    code += "print({'gmsh', 'numba', 'vtk', 'matplotlib'} & set(sys.modules))"
     done = subprocess.run(
         [sys.executable, "-c", code, EXAMPLES / "leaky.toml"], capture_output=True, text=True, check=True
     )
     assert done.stdout.strip() == "set()"
+
+
+def test_the_manuals_python_runs(monkeypatch):
+    root, names = EXAMPLES.parents[1], {}
+    monkeypatch.chdir(root)
+    manual = (root / "docs" / "field-tests.md").read_text(encoding="utf-8")
+    exec(re.search(r"```python(.*?)```", manual, re.S)[1], names)
+    assert (names["layer"].k, names["result"].results["theis"].k) == approx((2e-4, 2e-4), rel=0.01)

@@ -344,3 +344,9 @@ def test_a_window_for_all_cuts_off_a_logger_lifted_out_of_the_well():
     results = fit(time, drawdown, 5, stop="5 h", windows={"all": {"end": "10 h"}}).results
     for method in ("theis", "jacob", "recovery"):
         assert results[method].transmissivity == approx(2e-3, rel=5e-3)
+
+
+def test_a_distant_well_may_go_on_falling_after_the_stop():
+    time = np.arange(300, 9000, 300.0)
+    drawdown = theis(time, 600, **AQUIFER) - theis(time - 3600, 600, **AQUIFER)
+    assert one("theis", time, drawdown, 600, stop=3600).transmissivity == approx(2e-3, rel=1e-4)

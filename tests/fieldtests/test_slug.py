@@ -98,3 +98,17 @@ def test_a_stated_displacement_keeps_the_stated_time_zero():
     time = np.r_[0, TIME[4:]]
     result = fit(time=time, displacement=np.r_[0, stored(time)[1:]], initial_displacement=1).results["curve"]
     assert result.k == approx(2e-6, rel=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_noisy_logger_does_not_hide_which_method_applies(seed):
+    random, time = np.random.default_rng(seed), np.arange(0, 2500.0, 2)
+    for shape, method, k in ((np.exp(-PACE * time), "line", 1e-6), (stored(time), "curve", 2e-6)):
+        found = fit(time=time, level=random.normal(5 + shape, 0.005))
+        assert found.best == method
+        assert found.results[method].k == approx(k, rel=0.1)
+
+
+def test_a_stated_displacement_fixes_the_equilibrium_of_a_short_record():
+    result = fit(time=TIME, depth=5 - np.exp(-2e-5 * TIME), initial_displacement=1).results["line"]
+    assert (result.values["equilibrium_level"], result.k) == approx((5, 1e-6 * 2e-5 / PACE))

@@ -143,7 +143,8 @@ SHEETS = {
     "side by side": "time [s],P1 drawdown [m],P10 drawdown [m]\n" + "{t},{a},{b}\n",
     "own times": "P1,,P10,\nt [s],s [m],t [s],s [m]\n" + "{t},{a},{t},{b}\n",
     "merged heading": "経過時間,水位低下量 (m),\n(s),P1,P10\n" + "{t},{a},{b}\n",
-    "level and drawdown": "time [s],P1 level [m],P1 drawdown [m],P10 level [m],P10 drawdown [m]\n{t},9,{a},9,{b}\n",
+    "level and drawdown": "time [s],P1 level [m],P1 drawdown [m],P10 level [m],P10 drawdown [m]\n"
+    "{t},9,{a},9,{b}\n",
     "one below another": "well,time [s],drawdown [m]\n" + "P1,{t},{a}\0P10,{t},{b}\n",
 }
 
@@ -213,3 +214,16 @@ def test_a_long_logger_file_takes_little_memory_for_each_row(tmp_path):
 def test_a_loggers_own_count_is_not_taken_for_the_time_of_pumping():
     with pytest.raises(InputError, match="when the pump started"):
         drypit.fit(PumpingTest(rate=0.01, observations=[Observation(distance=5, readings=FORMS["in-situ"])]))
+
+
+def test_a_hobo_workbook_is_read_from_its_sheet_of_data(tmp_path):
+    stamps = [f"04/01/2026 09:0{n}:00" for n in range(3)]
+    data = [("#", "Date-Time (JST)", "Absolute Pressure (kPa)", "Temperature (°C)")]
+    data += [(n, stamps[n], 9.80665 * LEVEL[n], 9) for n in range(3)]
+    events = [("#", "Date-Time (JST)", "Host Connected"), (1, stamps[0], "Logged")]
+    assert_is_the_record(drypit.read_record(workbook(tmp_path / "a.xlsx", Data=data, Events=events)))
+
+
+def test_keys_say_what_the_headings_do_not(tmp_path):
+    keys = {"time_column": "A", "time_unit": "min", "column": 3, "measures": "level", "unit": "m"}
+    assert_is_the_record(read(tmp_path, "x,y,z\n" + rows("{n},7,{v}"), **keys))

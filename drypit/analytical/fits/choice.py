@@ -10,7 +10,8 @@ from drypit.language import Text
 
 _MARGIN = 6.0
 """The lead in the Bayesian information criterion that it takes to unseat a model that follows the record."""
-MEANINGS = {
+FULLER = ("hantush", "barrier", "recharge")
+_MEANINGS = {
     "theis": Text("a confined aquifer without leakage or boundary", "漏水も境界もない被圧帯水層"),
     "papadopulos": Text("a confined aquifer with well storage", "井戸貯留を伴う被圧帯水層"),
     "hantush": Text("a leaky aquifer", "漏水性帯水層"),
@@ -62,20 +63,25 @@ def supported_curve(estimates: dict[str, Estimate]) -> tuple[str, Text] | None:
         if _near_enough(model, closest)
         or scores[name] <= least + _MARGIN * bool(follows_record(model).passed)
     ]
-    best = min(enough, key=lambda name: (models[name].parameters, scores[name]))
+    plain = [name for name in enough if name not in FULLER]
+    best = (
+        min(plain, key=lambda n: (models[n].parameters, scores[n]))
+        if plain
+        else min(scores, key=scores.__getitem__)
+    )
     rivals = [
         name
         for name, model in models.items()
         if name != best
         and scores[name] < scores[best] + _MARGIN
-        and (model.parameters == models[best].parameters or model["rmse"] < 0.85 * models[best]["rmse"])
+        and ((name in FULLER and best in FULLER) or model["rmse"] < 0.85 * models[best]["rmse"])
     ]
     alike = {n: estimates[n] for n in CURVES if n in estimates and _rows(estimates[n]) == rows}
     return best, _reason(best, rivals, alike)
 
 
 def _reason(best: str, rivals: list[str], models: dict[str, Estimate]) -> Text:
-    meaning = MEANINGS[best]
+    meaning = _MEANINGS[best]
     if len(models) == 1:
         return Text(
             f"{best} applies. No other curve was fitted to the same readings.",
@@ -93,10 +99,13 @@ def _reason(best: str, rivals: list[str], models: dict[str, Estimate]) -> Text:
         own, other = models[best]["rmse"], models[simplest]["rmse"]
         en += f" Its RMSE is {own:.2g} m, against {other:.2g} m for {simplest}."
         ja += f"RMSE は {own:.2g} m（{simplest} では {other:.2g} m）。"
+    if not follows_record(models[best]).passed:
+        en, ja = en + " Even so, it strays from the record.", ja + "ただし系統的な残差が残る。"
     for name in rivals:
         ratio = models[name]["transmissivity"] / models[best]["transmissivity"]
-        en += f" The record does not rule out {name} (RMSE {models[name]['rmse']:.2g} m, {ratio:.2f} times the T)."
-        ja += f"{name}（RMSE {models[name]['rmse']:.2g} m、T は {ratio:.2f} 倍）も否定できない。"
+        rmse = models[name]["rmse"]
+        en += f" The record does not rule out {name} (RMSE {rmse:.2g} m, {ratio:.2f} times the T)."
+        ja += f"{name}（RMSE {rmse:.2g} m、T は {ratio:.2f} 倍）も否定できない。"
     if rivals:
         en, ja = en + " Let the geology decide.", ja + "地質から判断すること。"
     return Text(en, ja)

@@ -65,7 +65,8 @@ def corrected_level(
         terms["air"] = -air
     elif gauge.absolute or (readings.absolute and gauge.absolute is None):
         remarks.warn(
-            "the sensor feels the air pressure, and there is no [air_pressure] record: 1 hPa passes for 1 cm.",
+            "the sensor feels the air pressure, and there is no [air_pressure] record: "
+            "1 hPa passes for 1 cm.",
             "絶対圧の記録だが [air_pressure] がない。気圧変化 1 hPa が水位 1 cm の誤差になる。",
         )
     if around.background is not None:
@@ -85,7 +86,8 @@ def _felt(readings: Readings, gauge: Gauge, air: Array, remarks: Remarks) -> Arr
     absolute = readings.absolute if gauge.absolute is None else gauge.absolute
     if absolute is None:
         raise InputError(
-            "does the sensor feel the air pressure? Set absolute = true if it is sealed and the record is raw, "
+            "does the sensor feel the air pressure? Set absolute = true if it is "
+            "sealed and the record is raw, "
             "or absolute = false if it is vented or the record is compensated already."
         )
     if absolute:
@@ -190,7 +192,7 @@ def _factors(
 
 
 def _regression(level: Array, terms: dict[str, Array]) -> dict[str, float]:
-    """Return the factors that the readings determine. One that they do not is dropped, and the rest refitted."""
+    """Return the factors that the readings determine. Any other is dropped, and the rest refitted."""
     terms = {name: term for name, term in terms.items() if len(term) and np.ptp(term) > 0}
     if not terms or len(level) < (3 if list(terms) == ["trend"] else _FEWEST):
         return {}
@@ -211,7 +213,8 @@ def _fallback(name: str, remarks: Remarks) -> float:
         raise InputError('fit_trend needs three readings before the start. Give the trend, like "-2 cm/d".')
     if name == "air":
         remarks.warn(
-            "the readings before the test do not fix the barometric efficiency, so the aquifer's own response "
+            "the readings before the test do not fix the barometric efficiency, "
+            "so the aquifer's own response "
             "to air pressure is left in. Set barometric_efficiency.",
             "試験前の測定値からは気圧効率を決められないため、気圧による水位変動は補正していない。"
             "barometric_efficiency を指定すること。",
@@ -220,7 +223,8 @@ def _fallback(name: str, remarks: Remarks) -> float:
     remarks.warn(
         "the readings before the test do not fix how this well follows the background, so all of it is "
         "subtracted. Set background_factor.",
-        "試験前の測定値からは背景水位への応答を決められないため、全量を差し引いた。background_factor を指定すること。",
+        "試験前の測定値からは背景水位への応答を決められないため、全量を差し引いた。"
+        "background_factor を指定すること。",
     )
     return 1.0
 

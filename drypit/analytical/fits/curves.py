@@ -91,7 +91,7 @@ class Curve:
         return (math.log(4) + transmissivity + time - storativity) / 2
 
     def _with_bore(self, slim: Array) -> Array:
-        """Spread the starts for a well with storage, which a slim well's fit reads as a large S and small T."""
+        """Spread the starts: a slim well's fit reads well storage as a large S and a small T."""
         if self.fixed.well_radius is None:
             return slim
         casing = math.log(self.fixed.casing_radius or self.fixed.well_radius)

@@ -36,6 +36,8 @@ class Displacement:
     """The times and readings of the whole record, for the report."""
     measures: str
     origin: str
+    offset: float
+    """Time zero on the record's own scale."""
 
 
 def displacement_of(
@@ -58,7 +60,10 @@ def displacement_of(
     peak, time = _onset(test, time, rows, np.abs(level[rows] - rest), timed, remarks)
     whole, first, rows = (time, sign * level), rows[peak], rows[peak:]
     if levels and test.equilibrium_level is None:
-        rest = _equilibrium(time[rows], level[rows], _at_rest(level[:first], level[first]), sign, remarks)
+        before = _at_rest(level[:first], level[first])
+        if before is None and test.initial_displacement and timed and time[first] == 0:
+            before = level[first] - np.sign(level[first] - rest) * abs(test.initial_displacement)
+        rest = _equilibrium(time[rows], level[rows], before, sign, remarks)
     s = (level[rows] - rest) * np.sign(level[first] - rest)
     given = None if test.initial_displacement is None else abs(test.initial_displacement)
     ratio = readings.measures == "ratio"
@@ -66,7 +71,10 @@ def displacement_of(
     if ratio and given:
         s, initial, ratio = s * given, given, False
     equilibrium = sign * rest if levels else None
-    return Displacement(time[rows], s, initial, equilibrium, ratio, whole, readings.measures, readings.origin)
+    offset = float(readings.time[0] - time[0])
+    return Displacement(
+        time[rows], s, initial, equilibrium, ratio, whole, readings.measures, readings.origin, offset
+    )
 
 
 def _onset(
@@ -130,7 +138,8 @@ def _equilibrium(time: Array, level: Array, before: float | None, sign: int, rem
             )
             return before
         remarks.warn(
-            f"the level settles at {sign * asymptote:.3f} m, not at the {sign * before:.3f} m from before the "
+            f"the level settles at {sign * asymptote:.3f} m, "
+            f"not at the {sign * before:.3f} m from before the "
             'test. Check the gauge, or give "equilibrium_level".',
             f"水位は試験前の {sign * before:.3f} m でなく {sign * asymptote:.3f} m に収束している。"
             "計器を確認するか、equilibrium_level を指定すること。",
@@ -147,13 +156,14 @@ def _equilibrium(time: Array, level: Array, before: float | None, sign: int, rem
         remarks.warn(
             "the equilibrium level lies far beyond the last reading, and its error is not in the intervals. "
             'Measure it, and give "equilibrium_level".',
-            "平衡水位は最後の測定値から大きく外挿した値で、その誤差は信頼区間に含まれない。実測して equilibrium_level に指定すること。",
+            "平衡水位は最後の測定値から大きく外挿した値で、その誤差は信頼区間に含まれない。"
+            "実測して equilibrium_level に指定すること。",
         )
     return asymptote
 
 
 def _asymptote(time: Array, level: Array) -> float | None:
-    """Return where the level is heading: by an exponential, or by the type curves if they fit twice as well."""
+    """Return where the level is heading: by an exponential, or by a type curve that fits better."""
     if len(np.unique(time)) < 5 or np.ptp(level) == 0:
         return None
     later, start = time > 0, level[0]
@@ -182,6 +192,7 @@ def _asymptote(time: Array, level: Array) -> float | None:
     curved = minimise(
         lambda x: limit(type_curve(x))[1], level, weight, combinations(paces, [-12, -6, -2]), bounds
     )
-    shape = type_curve(curved.x[None]) if 4 * curved.cost < simple.cost else exponential(simple.x[None])
+    better = (simple.cost - curved.cost) * (len(time) - 4) > 6 * curved.cost  # An F test.
+    shape = type_curve(curved.x[None]) if better else exponential(simple.x[None])
     asymptote = float(limit(shape)[0][0])
     return start + asymptote if abs(level[-1]) > 0.4 * abs(asymptote) > 0 else None

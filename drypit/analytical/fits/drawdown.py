@@ -19,7 +19,7 @@ from drypit.model.fieldtests.pumping import Observation, PumpingTest
 from drypit.model.fieldtests.readings import Array, Mask, Readings, Remarks
 
 NOMINAL_RADIUS = 0.1
-"""Stands in for a pumped well's radius that is not given. Only r²S is fitted there, so T does not depend on it."""
+"""For a pumped well whose radius is not given. Only r²S is fitted there, so T does not depend on it."""
 
 
 @dataclass(frozen=True)
@@ -200,13 +200,27 @@ def _check_sense(record: Drawdown, measures: str, schedule: Schedule, remarks: R
             f"read as {measures}, the water stands higher under pumping than at rest. "
             f'If the column runs the other way, set measures = {other}; otherwise check "initial_level".'
         )
-    if _drift(s[stopped]) > clear:
+    # Far from the pump, the water does go on falling for a while from where it stood at the stop.
+    lagging = stopped.any() and not stopped.all() and s[stopped][0] >= 0.8 * s[~stopped][-1]
+    if _drift(s[stopped]) > clear and lagging:
+        remarks.warn(
+            'the water falls for long after the pump stops. Check "stop".',
+            "揚水停止後も長く水位が低下している。stop を確認すること。",
+        )
+    elif _drift(s[stopped]) > clear:
         other = '"drawdown"' if record.rise else '"rise"' if measures == "drawdown" else "the opposite"
         raise InputError(
             f"read as {measures}, the water goes on falling after the pump stops. Is the column a rise since "
             f'the stop, or a residual drawdown? Set measures = {other}, or correct "stop".'
         )
-    first = s[time <= schedule.first_change]
+    _check_pumping(record, measures, time[time <= schedule.first_change], s, clear, remarks)
+
+
+def _check_pumping(
+    record: Drawdown, measures: str, time: Array, s: Array, clear: float, remarks: Remarks
+) -> None:
+    """Check the readings at the first rate, whose times these are. A change above `clear` is not noise."""
+    first = s[: len(time)]
     if -_drift(first) > max(clear, 0.5 * np.abs(s).max()) and first[0] >= 0.9 * first.max():
         raise InputError(
             "the water rises from the first reading on, while the pump runs. If this is recovery, give "
@@ -225,7 +239,8 @@ def _check_sense(record: Drawdown, measures: str, schedule: Schedule, remarks: R
         and first[0] > 0.7 * first[-1] > 0
     ):
         remarks.warn(
-            'the drawdown is large from the first reading. If the column is a depth to water, set measures = "depth".',
+            "the drawdown is large from the first reading. "
+            'If the column is a depth to water, set measures = "depth".',
             '最初の測定値から水位低下量が大きい。列が水面までの深さであれば measures = "depth" とすること。',
         )
 

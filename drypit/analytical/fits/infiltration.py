@@ -27,7 +27,7 @@ from drypit.model.fieldtests.readings import Readings, Remarks
 
 
 def analyse_infiltration(test: InfiltrationTest, records: Sequence[Readings | None]) -> Analysis:
-    """Reduce each stage to its steady flow, and apply the apparatus's formula. `records` go with the stages."""
+    """Apply the apparatus's formula to each stage's steady flow. `records` go with the stages."""
     analysis = Analysis()
     for number, (stage, readings) in enumerate(zip(test.stages or (test,), records, strict=True), 1):
         if test.stages:
@@ -135,7 +135,8 @@ def _disc(test: InfiltrationTest, flows: list[SteadyFlow]) -> Estimate:
     estimate.note(
         "k follows Wooding's solution. A.1 as printed lacks the factor 2.3 on πr0², and is shown only "
         "for those who must submit it.",
-        "k は Wooding の解による。式 A.1 の印刷形は πr0² に係数 2.3 がなく過大となる。提出が必要な場合のために併記した。",
+        "k は Wooding の解による。式 A.1 の印刷形は πr0² に係数 2.3 がなく過大となる。"
+        "提出が必要な場合のために併記した。",
     )
     estimate.checks.append(
         at_least(
@@ -194,7 +195,8 @@ def _shape(test: InfiltrationTest, method: str, head: float, alpha: float) -> fl
         raise NoEstimate(
             f"h/r0 = {head / test.radius:.3g} is far outside 0.5-10, where the polynomials for C hold. "
             "Above 15, use borehole.",
-            f"h/r0 = {head / test.radius:.3g} は C の多項式の範囲 0.5～10 を大きく外れる。15 を超える場合は borehole によること。",
+            f"h/r0 = {head / test.radius:.3g} は C の多項式の範囲 0.5～10 を大きく外れる。"
+            "15 を超える場合は borehole によること。",
         )
     return formulas.auger_shape(head=head, radius=test.radius, soil=test.soil or _soil(alpha))
 

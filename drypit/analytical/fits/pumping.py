@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from drypit.analytical.fits import pumping_checks
-from drypit.analytical.fits.choice import supported_curve
+from drypit.analytical.fits.choice import FULLER, supported_curve
 from drypit.analytical.fits.corrections import Surroundings
 from drypit.analytical.fits.curves import CURVES, fit_curve
 from drypit.analytical.fits.drawdown import Drawdown, Pumping, drawdowns
@@ -107,7 +107,7 @@ def _choose(analysis: Analysis, pumping: Pumping) -> None:
             f"{analysis.best} applies. No curve was matched, so leakage and boundaries are untested.",
             f"{analysis.best} を適用した。曲線の当てはめはなく、漏水や境界の有無は検討していない。",
         )
-    if analysis.best in ("hantush", "barrier", "recharge"):
+    if analysis.best in FULLER:
         _doubt(estimates, analysis.best)
     if pumping.test.methods is None:
         analysis.set_aside = set(CURVES[1:]) - {analysis.best}
@@ -117,8 +117,10 @@ def _doubt(estimates: dict[str, Estimate], best: str) -> None:
     """Warn in each method that assumes a tight, endless aquifer, if that changes its T by over a tenth."""
     for name, estimate in estimates.items():
         ratio = (estimate.get("transmissivity") or 0) / estimates[best]["transmissivity"]
-        if name not in ("hantush", "barrier", "recharge") and ratio and abs(ratio - 1) > 0.1:
+        if name not in FULLER and ratio and abs(ratio - 1) > 0.1:
             estimate.warn(
-                f"the data support {best}, whose effect this method ignores. Its T is {ratio:.2f} times that of {best}.",
-                f"データは {best} を支持するが、この方法はその影響を考慮しない。T は {best} の {ratio:.2f} 倍である。",
+                f"the data support {best}, whose effect this method ignores. "
+                f"Its T is {ratio:.2f} times that of {best}.",
+                f"データは {best} を支持するが、この方法はその影響を考慮しない。"
+                f"T は {best} の {ratio:.2f} 倍である。",
             )

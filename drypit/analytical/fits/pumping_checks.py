@@ -135,7 +135,7 @@ def felt(error: float | None, en: str, ja: str) -> Check:
 
 
 def one_image(images: Sequence[tuple[float, Quantity]]) -> Check:
-    """Check that one point could lie at these distances: two differ by no more than the wells can be apart."""
+    """Check that one point could lie at these distances, however the wells stand round the pumped one."""
     worst = max(
         (abs(a.value - b.value) - 2 * math.hypot(a.standard_error or 0, b.standard_error or 0)) / (ra + rb)
         for (ra, a), (rb, b) in combinations(images, 2)

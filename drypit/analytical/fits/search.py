@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import optimize
@@ -44,34 +45,61 @@ def minimise(
     """
     size = float(np.linalg.norm(weight * observed)) or 1.0
     lower, upper = bounds.T
-    steps = np.vstack([np.zeros(len(bounds)), _STEP * np.eye(len(bounds))])
 
     def misfit(x: Array) -> Array:
         return (model(x) - observed) * (weight / size)
-
-    def jacobian(x: Array) -> Array:
-        values = misfit(x + steps)
-        return (values[1:] - values[0]).T / _STEP
 
     starts = np.clip(starts, lower + 1e-3, upper - 1e-3)
     if len(starts) > refine:
         starts = starts[np.argsort(np.square(misfit(starts)).sum(axis=1))[:refine]]
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):  # Raised where the misfit is flat.
-        found = [
-            optimize.least_squares(
-                lambda x: misfit(x[None])[0], start, jacobian, (lower, upper), gtol=1e-13, max_nfev=80
-            )
-            for start in starts
-        ]
-    best = min(found, key=lambda result: result.cost)
-    return Optimum(best.x, best.jac * size, 2 * best.cost * size**2)
+        found = [_unbounded(misfit, x, bounds) or _bounded(misfit, x, bounds) for x in starts]
+    best = min(found, key=lambda optimum: optimum.cost)
+    return Optimum(best.x, best.jacobian * size, best.cost * size**2)
+
+
+def _jacobian(misfit: Model, x: Array) -> Array:
+    values = misfit(x + _STEP * np.eye(len(x) + 1, len(x), k=-1))
+    return (values[1:] - values[0]).T / _STEP
+
+
+def _unbounded(misfit: Model, start: Array, bounds: Array) -> Optimum | None:
+    """Return the optimum by MINPACK, which is quick, or None if it leaves the bounds or is slow to settle."""
+
+    def inside(step: Array) -> Array:
+        if not ((bounds[:, 0] <= start + step) & (start + step <= bounds[:, 1])).all():
+            raise OverflowError
+        return start + step
+
+    try:
+        step, _, found, _, outcome = optimize.leastsq(
+            lambda step: misfit(inside(step)[None])[0],
+            np.zeros(len(start)),
+            Dfun=lambda step: _jacobian(misfit, inside(step)),
+            full_output=True,
+            maxfev=40,
+            factor=1,
+            diag=np.ones(len(start)),
+        )
+    except OverflowError:
+        return None
+    cost = float(found["fvec"] @ found["fvec"])
+    return Optimum(start + step, _jacobian(misfit, start + step), cost) if outcome != 5 else None
+
+
+def _bounded(misfit: Model, start: Array, bounds: Array) -> Optimum:
+    found = optimize.least_squares(
+        lambda x: misfit(x[None])[0], start, partial(_jacobian, misfit), bounds.T, gtol=1e-13, max_nfev=80
+    )
+    return Optimum(found.x, found.jac, 2 * found.cost)
 
 
 def require_determined(quantity: Quantity) -> None:
     """Refuse a fit whose main parameter the record leaves open."""
     if quantity.error is None or not quantity.error < 1:
         raise NoEstimate(
-            "not identifiable: the record fits about as well with a conductivity many times larger or smaller. "
+            "not identifiable: "
+            "the record fits about as well with a conductivity many times larger or smaller. "
             "Check the readings, or record for longer.",
             "同定できない。透水性を数倍に変えても同程度に適合する。測定値を確認するか、測定を長くすること。",
         )

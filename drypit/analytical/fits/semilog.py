@@ -100,9 +100,11 @@ def _earliest(age: Array, x: Array, s: Array) -> float:
     if not met.any():
         reached = 4 / JACOB * 10 ** np.clip((age - zero)[long_enough], -9, 9).max(initial=-9)
         raise NoEstimate(
-            f"not applicable: the data run out before 1/u reaches 100 (at best {reached:.0f}, over three readings "
+            "not applicable: "
+            f"the data run out before 1/u reaches 100 (at best {reached:.0f}, over three readings "
             "and a fifth of a log cycle). Use theis, or fix the range in [windows.jacob].",
-            f"適用できない。1/u ≥ 100 を満たす区間（3 点以上、0.2 対数サイクル以上）がない（最大 {reached:.0f}）。"
+            "適用できない。"
+            f"1/u ≥ 100 を満たす区間（3 点以上、0.2 対数サイクル以上）がない（最大 {reached:.0f}）。"
             "theis によるか、[windows.jacob] で範囲を指定すること。",
         )
     return float(age[met].min())
@@ -137,7 +139,8 @@ def fit_recovery(pumping: Pumping) -> Estimate:
     if not estimate.traces:
         raise NoEstimate(
             "not identifiable: no three readings lie on a line. Add readings, or set [windows.recovery].",
-            "同定できない。直線上に並ぶ測定値が 3 個ない。測定値を増やすか、[windows.recovery] を指定すること。",
+            "同定できない。直線上に並ぶ測定値が 3 個ない。"
+            "測定値を増やすか、[windows.recovery] を指定すること。",
         )
     require_readings(len(estimate.residuals), len(estimate.traces) + 1)
     lines = _parallel(estimate.traces)
@@ -197,7 +200,8 @@ def _add_intercepts(estimate: Estimate, lines: list[Line], rising: set[str]) -> 
             0.5 if worst and worst < 1 else 2,
             None if worst is None else 0.5 <= worst <= 2,
             Text(
-                "Above 1 points to recharge, leakage or well storage; below 1 to a barrier or a falling background.",
+                "Above 1 points to recharge, "
+                "leakage or well storage; below 1 to a barrier or a falling background.",
                 "1 より大きければ涵養・漏水・井戸貯留が、小さければ不透水境界や自然水位の低下が疑われる。",
             )
             if worst

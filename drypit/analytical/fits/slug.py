@@ -67,7 +67,7 @@ def _straight_part(record: Displacement) -> tuple[Mask | None, float]:
     if above.sum() < 3:
         return (above, 1.0) if above.sum() == len(above) == 2 else (None, 0.0)
     time, log_s = record.time[above], np.log10(record.s[above])
-    runs = straight_runs(time, log_s, tolerance=0.005)
+    runs = straight_runs(time, log_s, tolerance=0.005, scale=1 / record.s[above])
     used = runs.best(record.time, -runs.rise)
     return (None, 0.0) if used is None else (used & above, min(float(-runs.rise.min() / np.ptp(log_s)), 1.0))
 
@@ -207,7 +207,8 @@ def _judge_curve(estimate: Estimate, test: SlugTest, record: Displacement) -> No
             estimate["alpha"],
             1e-10,
             Text(
-                "The record shows no storage, or the flow is not radial. k may be several times too high: use line.",
+                "The record shows no storage, or the flow is not radial. "
+                "k may be several times too high: use line.",
                 "貯留の影響がないか、流れが放射状でない。k が数倍過大となるおそれがある。line によること。",
             ),
             decisive=storativity is None,
@@ -217,7 +218,8 @@ def _judge_curve(estimate: Estimate, test: SlugTest, record: Displacement) -> No
             test.diameter / (2 * math.sqrt(estimate["alpha"]) * test.length) if test.length else None,
             1,
             Text(
-                "Unless the section spans a layer between tight beds, water also flows vertically and k is too high.",
+                "Unless the section spans a layer between tight beds, "
+                "water also flows vertically and k is too high.",
                 "試験区間が難透水層に挟まれた層の全厚でなければ、鉛直方向の流れのため k は過大になる。",
             )
             if test.length
@@ -230,7 +232,9 @@ def _undisturbed(record: Displacement) -> Check:
     """Check for a second slug or an oscillation: the level moving away from equilibrium again."""
     size, every = np.abs(record.s), len(record.s) // 5000 + 1
     noise = 8 * scatter(record.time[::every], record.s[::every])
-    again = max(float((size - np.minimum.accumulate(size)).max()) - noise, 0) / (size.max() or 1)
+    renewed = size - np.minimum.accumulate(size)
+    again = max(float(renewed.max()) - noise, 0) / (size.max() or 1)
+    when = f"{record.time[np.argmax(renewed)] + record.offset:.6g} s"
     return at_most(
         Text(
             "one undisturbed recovery: renewed displacement, % of the first",
@@ -239,8 +243,10 @@ def _undisturbed(record: Displacement) -> Check:
         100 * again,
         10,
         Text(
-            'The level was disturbed or oscillates. Pick one recovery with "start" and "end".',
-            "水位が乱されたか振動している。start と end で 1 回の回復を指定すること。",
+            f"The level oscillates, or is disturbed again {when} into the record. "
+            'Pick one recovery with "start" and "end".',
+            f"水位が振動しているか、記録の {when} の時点で再び乱されている。"
+            "start と end で 1 回の回復を指定すること。",
         ),
         decisive=True,
     )

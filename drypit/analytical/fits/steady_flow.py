@@ -95,7 +95,7 @@ def steady_flow(
 
 
 def _halves(time: Array, value: Array, cumulative: bool) -> tuple[float, float, float] | None:
-    """Return the fall of the flow from the first half to the second, its error per unit noise, and the flow."""
+    """Return the fall of the flow between the halves, its error per unit noise, and the later flow."""
     middle = len(time) // 2
     flows, variance = [], 0.0
     for half in (slice(0, middle + len(time) % 2), slice(middle, None)):
@@ -109,7 +109,7 @@ def _halves(time: Array, value: Array, cumulative: bool) -> tuple[float, float, 
 
 
 def _steady_end(time: Array, value: Array, cumulative: bool) -> Mask:
-    """Return the longest end whose halves agree within 1 % or the noise, else within 5 %, else the last quarter."""
+    """Return the longest end whose halves agree within 1 % or the noise, else 5 %, else the last quarter."""
     latest = max(min(int(np.searchsorted(time, time[-1] - _SHORTEST * np.ptp(time))), len(time) - 3), 0)
     noise = scatter(time[-5000:], value[-5000:])
     ends = {

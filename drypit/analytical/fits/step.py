@@ -60,7 +60,7 @@ def _ends(pumping: Pumping, well: Drawdown | None) -> tuple[Array, Array, Array]
 
 
 def fit_step(pumping: Pumping) -> Estimate:
-    """Return s = BQ + CQ² from the ends of the steps, the kink if there is one, and T from the whole record."""
+    """Return s = BQ + CQ² and any kink from the ends of the steps, and T from the whole record."""
     well = stepped_well(pumping)
     rate, drawdown, durations = _ends(pumping, well)
     if len(set(rate)) < 3 or drawdown.min() < 1e-6:
@@ -91,6 +91,11 @@ def fit_step(pumping: Pumping) -> Estimate:
     return estimate
 
 
+def broken_line(x: Array, at: float) -> Array:
+    """Return the terms of two lines that meet `at` a kink: a constant, a slope and the change of slope."""
+    return np.c_[np.ones(len(x)), x - at, np.maximum(x - at, 0)]
+
+
 def _kink(rate: Array, drawdown: Array) -> float | None:
     """Return the rate at which log s against log Q breaks, if two lines beat the smooth BQ + CQ²."""
     if len(rate) < 4:
@@ -100,7 +105,7 @@ def _kink(rate: Array, drawdown: Array) -> float | None:
     smooth = rms(terms @ np.linalg.lstsq(terms, np.ones(len(rate)))[0] - 1)
 
     def broken(at: float) -> tuple[float, float, float]:
-        design = np.c_[np.ones(len(x)), x - at, np.maximum(x - at, 0)]
+        design = broken_line(x, at)
         values = np.linalg.lstsq(design, y)[0]
         return round(rms(design @ values - y), 9), at, values[2]
 

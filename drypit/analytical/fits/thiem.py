@@ -71,7 +71,8 @@ def fit_thiem(pumping: Pumping) -> Estimate:
     trace, line, transmissivity = _profile(pumping, wells, last)
     estimate = Estimate(traces=[trace])
     pumping.put_aquifer(estimate, transmissivity)
-    estimate.put(radius_of_influence=_radius(line), slope=line.slope, rmse=rms(trace.residuals))
+    estimate.put(radius_of_influence=_radius(line), slope=line.slope)
+    estimate.put(rmse=rms(trace.residuals) if trace.used.sum() > 2 else None)
     estimate.put(time=last if math.isfinite(last) else None)
     if trace.used.sum() == 2:
         estimate.warn(

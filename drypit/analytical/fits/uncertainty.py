@@ -20,7 +20,8 @@ def require_readings(count: int, parameters: int) -> None:
         raise NoEstimate(
             f"not identifiable: {count} reading(s) at different times cannot fix {parameters} parameter(s) "
             "and test them. Add readings.",
-            f"同定できない。時刻の異なる測定値 {count} 個では {parameters} 個の定数を決められない。測定値を増やすこと。",
+            f"同定できない。時刻の異なる測定値 {count} 個では {parameters} 個の定数を決められない。"
+            "測定値を増やすこと。",
         )
 
 

@@ -34,7 +34,7 @@ def _drawdown(pumping: Pumping, method: str, well: Drawdown, k: Any, porosity: A
 
 
 def fit_unconfined(pumping: Pumping, method: str) -> Estimate:
-    """Return k, and the effective porosity unless it is given. The search is wide, as there are false minima."""
+    """Return k, and the effective porosity unless it is given. A wide search avoids the false minima."""
     test, given = pumping.test, pumping.test.porosity
     if test.thickness is None:
         raise NoEstimate('needs "thickness", the saturated thickness H.', "飽和層厚 thickness が必要である。")
@@ -110,7 +110,8 @@ def _judge(estimate: Estimate, pumping: Pumping, method: str, aquifer: miyake.Un
             )
         )
         estimate.warn(
-            "this is the paper's correction. It scales the drawdown by H/h0 at every radius, which overstates "
+            "this is the paper's correction. "
+            "It scales the drawdown by H/h0 at every radius, which overstates "
             "it away from the well (by 15-21 % in the paper's example), and so overstates k. Prefer dupuit.",
             "論文の補正式である。全半径で水位低下量を H/h0 倍するため、井戸から離れた点では過大となり"
             "（論文の例で 15～21 %）、k も過大になる。dupuit を優先すること。",

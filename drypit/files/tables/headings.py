@@ -59,7 +59,8 @@ _ROLES = (
     ("time", r"time|時間|zeit|tijd|heure|temps|hora|tiempo|^t ?['′]?$"),
     (
         "well",
-        r"^((observation )?well|piezometer|borehole|name)( (name|id|no\.?))?$|^(観測[井孔]|井戸|孔)(名|番号)?$",
+        r"^((observation )?well|piezometer|borehole|name)( (name|id|no\.?))?$"
+        r"|^(観測[井孔]|井戸|孔)(名|番号)?$",
     ),
 )
 DIMENSIONS = {

@@ -54,7 +54,7 @@ def as_table(text: str) -> str:
 def _channels(header: str, body: str) -> str:
     """Head the columns with the channels that the header describes. Line numbers stay as they were."""
     channels = {}
-    for number, block in re.findall(r"^\[Channel (\d+)[^\]\n]*\]([^\[]*)", header, re.M):
+    for number, block in re.findall(r"(?i)^\[Channel (\d+)[^\]\n]*\]([^\[]*)", header, re.M):
         name = re.search(r"Identification *=(.*)", block)
         unit = re.search(r"^ *Unit *=(.*)", block, re.M) or re.search(r"Range *= *[-\d.,]+ *(.*)", block)
         if name and unit:

@@ -229,7 +229,8 @@ def _forwards(rows: np.ndarray, readings: Readings, lines: np.ndarray, word: str
     if np.abs(order - np.arange(len(rows))).max() > 2:
         raise InputError(
             f"{word} {lines[rows[back[0]]]}: the time runs backwards. Correct it, or sort the rows. "
-            'If the count starts again at the pump\'s stop, make that a record of its own with time_from = "stop".'
+            "If the count starts again at the pump's stop, "
+            'make that a record of its own with time_from = "stop".'
         )
     readings.remarks.warn(
         f"rows were out of order near {word} {lines[rows[back[0]]]}, and have been sorted. Check the times.",

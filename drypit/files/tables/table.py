@@ -18,6 +18,7 @@ from drypit.model.complaints import unknown
 OPENING_ROWS = 500
 MOST_COLUMNS = 300
 TIME_ROLES = ("elapsed", "time", "clock", "date", "start")
+_MEASURED = [role for role, dimension in DIMENSIONS.items() if dimension != "time"]
 _KEY_ROLES = (*TIME_ROLES, "distance", "head")
 
 
@@ -103,6 +104,7 @@ def find_table(sheets: Sequence[Sheet], *, sheet: str | None, well: str | None) 
                 if not names:
                     return table
                 tables.append(table)
+        tables = [table for table in tables if table.having(*_MEASURED)] or tables  # Not a log of events.
         if len(tables) > 1:
             found = ", ".join(f'"{table.sheet.name}"' for table in tables[:8])
             raise InputError(f'the sheets {found} all hold readings. Name one with sheet = "...".')
@@ -114,7 +116,7 @@ def find_table(sheets: Sequence[Sheet], *, sheet: str | None, well: str | None) 
 
 
 def _table_in(sheet: Sheet, *, strict: bool) -> Table | None:
-    """Return the first table of three rows or more, or else the last: a title block can look like a short one."""
+    """Return the first table of three rows, or else the last: a title block can look like a short table."""
     numbered = []
     with suppress(InputError):  # Cut at the wrong separator, a sound file may seem to be damaged.
         for line, row in islice(sheet.rows(), OPENING_ROWS):
@@ -146,7 +148,7 @@ def _continues(table: Table, columns: Sequence[Column]) -> bool:
 
 
 def _is_data(row: list[str], above: list[str]) -> bool:
-    """Return whether the row holds readings. Right under headings a time is enough, whatever stands beside it."""
+    """Return whether the row holds readings. Right under the headings, a time is enough."""
     cells = [cell for cell in row if not is_missing(cell)]
     values = [cell for cell in cells if _is_value(cell)]
     if not values or (cells[0] not in values and read_heading(0, cells[:1]).role in TIME_ROLES):

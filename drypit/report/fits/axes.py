@@ -92,7 +92,7 @@ class _LogLabels(ticker.Formatter):
     def __call__(self, x: float, pos: int | None = None) -> str:
         low, high = sorted(self.axis.get_view_interval())  # type: ignore[union-attr]
         digit = f"{x:.0e}"[0]
-        if self.minor and not (high < 3 * low or (high < 40 * low and digit in "25")):
+        if self.minor and not (high < 3 * low or (high < 100 * low and digit in "25")):
             return ""
         return (
             f"{x:.3g}"

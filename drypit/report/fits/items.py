@@ -7,6 +7,7 @@ from typing import Any
 
 from drypit.analytical.fits.drawdown import Drawdown, Pumping
 from drypit.analytical.fits.estimate import Analysis, Estimate
+from drypit.analytical.fits.unconfined import UNCONFINED
 from drypit.files.fieldtest import Test
 from drypit.language import Text
 from drypit.model.fieldtests.infiltration import InfiltrationTest
@@ -95,7 +96,8 @@ def _results(analysis: Analysis, shown: Shown, *names: str) -> Iterator[Item]:
 def _pumping(test: PumpingTest, analysis: Analysis, shown: Shown) -> Iterator[Item]:
     pumping: Pumping = analysis.records[0]
     yield from _details(test, "pumped_well", "position", "ground_level", "top_level")
-    kind = Text("unconfined", "不圧帯水層") if test.unconfined else Text("confined", "被圧帯水層")
+    unconfined = test.unconfined or analysis.best in UNCONFINED
+    kind = Text("unconfined", "不圧帯水層") if unconfined else Text("confined", "被圧帯水層")
     yield Item(Text("Type of aquifer", "帯水層の種類"), kind)
     yield _given(test, "thickness", "Thickness of the aquifer", "帯水層の厚さ")
     yield from _details(test, "soil", "construction", "drawing")
@@ -115,11 +117,16 @@ def _pumping(test: PumpingTest, analysis: Analysis, shown: Shown) -> Iterator[It
     for label, methods in parts.items():
         done = any(analysis.estimates[method].quantities for method in methods & set(analysis.estimates))
         yield Item(label, _BELOW if done else Text("not in this report", "本報告には含まない"))
-    yield from _results(
-        analysis, shown, "transmissivity", "k", "storativity", "sy" if test.unconfined else "ss"
-    )
-    radius = analysis.estimates.get("thiem", Estimate()).get("radius_of_influence")
-    yield Item(shown.label("radius_of_influence"), shown.value("radius_of_influence", radius))
+    yield from _results(analysis, shown, "transmissivity", "k", "storativity", "sy" if unconfined else "ss")
+    thiem = analysis.estimates.get("thiem", Estimate())
+    radius: str = shown.value("radius_of_influence", thiem.get("radius_of_influence"))
+    if any(check.passed is False for check in thiem.checks) and (time := thiem.get("time")):
+        minutes = f"{time / 60:.0f}"
+        radius = Text(
+            f"{radius} (at {minutes} min; see thiem's checks)",
+            f"{radius}（{minutes} 分の時点。thiem の条件を参照）",
+        )
+    yield Item(shown.label("radius_of_influence"), radius)
 
 
 def _slug(test: SlugTest, analysis: Analysis, shown: Shown) -> Iterator[Item]:

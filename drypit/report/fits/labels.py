@@ -76,6 +76,7 @@ _RESULTS = {
     "disc_slope": ("slope a of log10 Qs", "log10 Qs の勾配 a", "1/m"),
     "disc_intercept": ("flow b at h = 0", "h = 0 での流量 b", "m3/s"),
 }
+_SPANNING_DECADES = ("k", "k_as_printed", "transmissivity", "storativity", "ss")
 WELL = Text("well", "井戸")
 DRAWDOWN = with_unit(Text("drawdown s", "水位低下量 s"), "m")
 HEAD = with_unit(Text("head h", "浸潤水頭 h"), "m")
@@ -113,6 +114,8 @@ class Shown:
         name: str,
         value: float | None,
     ) -> str:
+        if value is not None and name in _SPANNING_DECADES:
+            return f"{value / self.unit(name)[1]:.3e}"
         return figures(None if value is None else value / self.unit(name)[1])
 
     def interval(self, name: str, quantity: Quantity | None) -> str:

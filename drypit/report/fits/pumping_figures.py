@@ -10,6 +10,7 @@ from drypit.analytical.fits.derivative import diagnostic, log_derivative
 from drypit.analytical.fits.drawdown import Pumping
 from drypit.analytical.fits.estimate import Analysis, Estimate, Trace
 from drypit.analytical.fits.schedule import Schedule
+from drypit.analytical.fits.step import broken_line
 from drypit.language import Text
 from drypit.model.fieldtests.readings import Array
 from drypit.report.drawing import GREY, INK, RED
@@ -75,9 +76,11 @@ def _derivative(plot: Plotter, pumping: Pumping, analysis: Analysis) -> Iterator
         time, slope = log_derivative(*diagnostic(pumping.schedule, *_smooth(trace, pumping.schedule))[:2])
         line(axes, time / size, slope, colour(_index(pumping, trace)))
     caption = Text(
-        "Derivative of the drawdown; lines are the supported model's. It is level in radial flow, falls under "
+        "Derivative of the drawdown; lines are the supported model's. "
+        "It is level in radial flow, falls under "
         "leakage or recharge, doubles at a barrier, and has an early hump with well storage.",
-        "水位低下量の微分。線は採用したモデル。放射状流では一定、漏水・涵養では低下、不透水境界では 2 倍となり、"
+        "水位低下量の微分。線は採用したモデル。"
+        "放射状流では一定、漏水・涵養では低下、不透水境界では 2 倍となり、"
         "井戸貯留があれば初期に山ができる。",
     )
     agarwal = Text(
@@ -157,9 +160,9 @@ def _semilog(plot: Plotter, pumping: Pumping, estimate: Estimate, method: str) -
     plot.label(axes, _T_OVER_R2 if method == "jacob" else "t/t′", DRAWDOWN, "x", down=True)
     for trace in estimate.traces:
         plot.marks(axes, _index(pumping, trace), trace.x, trace.observed, trace.used, trace.name)
-    if method == "recovery":
+    if "intercept" in estimate.quantities:
         axes.plot([1], [0], "+", color=GREY)
-    elif estimate["zero_time_over_r2"] > 1e-3 * min(trace.x.min() for trace in estimate.traces):
+    elif (estimate.get("zero_time_over_r2") or 0) > 1e-3 * min(trace.x.min() for trace in estimate.traces):
         axes.plot([estimate["zero_time_over_r2"]], [0], "+", color=RED, markersize=9)
     x = np.array(axes.get_xlim())
     for trace in estimate.traces:
@@ -217,7 +220,9 @@ def _step(plot: Plotter, pumping: Pumping, estimate: Estimate, method: str) -> I
             dashed=True,
         )
         if critical := estimate.get("critical_rate"):
-            axes.axvline(critical / size, color=RED, linewidth=1, label="Qc")
+            axes.axvline(critical / size, color=RED, linewidth=1, label="Qc", linestyle=":")
+            broken = np.linalg.lstsq(broken_line(np.log(rate), np.log(critical)), np.log(drawdown))[0]
+            line(axes, q / size, np.exp(broken_line(np.log(q), np.log(critical)) @ broken), RED)
     caption = Text(
         "Drawdown at the end of each step, on log and linear axes.",
         "各段階の終了時の水位低下量（両対数と普通目盛）。",
@@ -287,10 +292,13 @@ def _charts(plot: Plotter, pumping: Pumping, estimate: Estimate) -> Picture:
     right.set_ylim(1e-3, 2)
     porosity, along, up = chart.values()
     caption = Text(
-        f"Miyake's chart for λ1 = {porosity:g}, H1 = 10 m and Q1 = 0.1 m³/min, with k in cm/s on each curve. The "
+        f"Miyake's chart for λ1 = {porosity:g}, H1 = 10 m and Q1 = 0.1 m³/min, "
+        "with k in cm/s on each curve. The "
         f"field's t/r² is multiplied by m/n = {along:.3g} and its s/H by m²/l = {up:.3g}. "
-        "Right: s/H against k at t/r² = 1 (dashed) and 10 min/m².",
-        f"Miyake の図表（λ1 = {porosity:g}、H1 = 10 m、Q1 = 0.1 m³/min、曲線の数値は k [cm/s]）。実測の t/r² は "
-        f"m/n = {along:.3g} 倍、s/H は m²/l = {up:.3g} 倍した。右は t/r² = 1（破線）と 10 min/m² での s/H と k の関係。",
+        "Right: s/H against k at t/r² = 1 (dashed) and 10 min/m²; two pairs coincide.",
+        f"Miyake の図表（λ1 = {porosity:g}、H1 = 10 m、Q1 = 0.1 m³/min、曲線の数値は k [cm/s]）。"
+        "実測の t/r² は "
+        f"m/n = {along:.3g} 倍、s/H は m²/l = {up:.3g} 倍した。"
+        "右は t/r² = 1（破線）と 10 min/m² での s/H と k の関係（2 組は重なる）。",
     )
     return plot.picture(figure, caption)

@@ -77,7 +77,8 @@ def of_method(plot: Plotter, analysis: Analysis, method: str) -> Iterator[Pictur
         caption = Text(
             f"s/sp against log t, and the matched curve; β = 1 at t = {1 / pace:.3g} s. "
             "Dashed, from the left: α = 1e-1, 1e-3, 1e-5 and 1e-10.",
-            f"s/sp-log t 曲線と当てはめた標準曲線（β = 1 は t = {1 / pace:.3g} s）。破線は左から α = 1e-1、1e-3、1e-5、1e-10。",
+            f"s/sp-log t 曲線と当てはめた標準曲線（β = 1 は t = {1 / pace:.3g} s）。"
+            "破線は左から α = 1e-1、1e-3、1e-5、1e-10。",
         )
     plot.residuals(right, {0: trace}, elapsed(unit), size, "" if trace.model is None else "x")
     yield plot.picture(figure, caption, *[HOLLOW] * (not trace.used.all()), RESIDUALS)
