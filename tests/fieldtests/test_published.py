@@ -199,6 +199,6 @@ def test_a_real_slug_test_with_a_second_rise():
         "pipe_diameter": 0.15,
         "file": field_data("loggers/solinst-slug-test.csv"),
     }
-    assert any("disturbed again 3" in warning for warning in drypit.fit(SlugTest(**hole)).warnings)
+    assert any("disturbed again 211 s" in warning for warning in drypit.fit(SlugTest(**hole)).warnings)
     found = drypit.fit(SlugTest(start="15:03:15", **hole))
     assert 13.17 < found.results[found.best].values["equilibrium_level"] < 13.20

@@ -227,3 +227,7 @@ def test_a_hobo_workbook_is_read_from_its_sheet_of_data(tmp_path):
 def test_keys_say_what_the_headings_do_not(tmp_path):
     keys = {"time_column": "A", "time_unit": "min", "column": 3, "measures": "level", "unit": "m"}
     assert_is_the_record(read(tmp_path, "x,y,z\n" + rows("{n},7,{v}"), **keys))
+
+
+def test_a_symbol_after_a_heading_is_not_taken_for_a_unit_of_time(tmp_path):
+    assert_is_the_record(read(tmp_path, "time [min],drawdown s,level [m]\n" + rows("{n},{n},{v}")))

@@ -132,7 +132,13 @@ def _split(text: str, *, alone: bool) -> tuple[str, str | None]:
         return "", text
     for mark in re.finditer(r" in |[,_/ ] *", text):
         unit = re.sub(r"_(per_)?", "/", text[mark.end() :])
-        if len(unit) < 20 and measure(unit):
+        symbol = unit in ("s", "h", "d") and _role(tidy(text[: mark.start()])) in (
+            "drawdown",
+            "level",
+            "depth",
+            "displacement",
+        )
+        if len(unit) < 20 and measure(unit) and not symbol:
             return text[: mark.start()], unit
     unread = [match for match in bracketed if match[0][0] == "[" or match.end() == len(text)]
     return (text[: unread[-1].start()], unread[-1][1].strip() or None) if unread else (text, None)

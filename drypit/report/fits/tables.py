@@ -32,6 +32,7 @@ def summary(test: FieldTest, analysis: Analysis) -> Iterator[str | Table]:
     for method, estimate in analysis.estimates.items():
         if method in (analysis.best, "step", "thiem") and estimate.quantities:
             yield values(estimate, shown, method)
+            yield from extras(estimate, shown) if method == "step" else ()
     best = analysis.estimates.get(analysis.best or "", Estimate())
     yield checks(analysis.checks + best.checks, Text("Checks", "適用条件の確認"), advice=False)
 
