@@ -41,10 +41,7 @@ def pumping_record(method: str) -> tuple[np.ndarray, np.ndarray]:
 
 
 def drypit_pumping(method: str, times: np.ndarray, drawdowns: np.ndarray) -> float | None:
-    wells = [
-        drypit.Observation(distance=r, time=times, drawdown=s)
-        for r, s in zip(DISTANCES, drawdowns, strict=True)
-    ]
+    wells = [drypit.Observation(distance=r, time=times, drawdown=s) for r, s in zip(DISTANCES, drawdowns, strict=True)]
     test = drypit.PumpingTest(rate=RATE, thickness=THICKNESS, methods=[method], observations=wells)
     return drypit.fit(test).results[method].k
 
@@ -74,9 +71,7 @@ def timflow_pumping(method: str, times: np.ndarray, drawdowns: np.ndarray, solve
 
     def observe(calibration: Any) -> None:
         for r, drawdown in zip(DISTANCES, drawdowns, strict=True):
-            calibration.add_head_time_series(
-                f"P{r}", x=r, y=0, layer=0, t=times, h=-drawdown, normalized=True
-            )
+            calibration.add_head_time_series(f"P{r}", x=r, y=0, layer=0, t=times, h=-drawdown, normalized=True)
 
     return calibrated(model, starts, observe, solver)
 
@@ -118,9 +113,7 @@ def main() -> int:
     for name, (ours, theirs) in cases().items():
         own, k = timed(ours)
         other, their_k = min(timed(partial(theirs, solver)) for solver in ("trf", "lm"))
-        print(
-            f"| {name} | {1e3 * own:.1f} | {1e3 * other:.0f} | {other / own:.1f} | {k / their_k - 1:+.3%} |"
-        )
+        print(f"| {name} | {1e3 * own:.1f} | {1e3 * other:.0f} | {other / own:.1f} | {k / their_k - 1:+.3%} |")
         met &= other / own >= TARGET and abs(k / their_k - 1) < 5e-3
     return 0 if met else 1
 

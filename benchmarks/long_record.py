@@ -31,9 +31,7 @@ def write_logger_file(path: Path, rows: int) -> None:
     """Write one reading a second in Solinst's layout, for T = 2e-3 m²/s and S = 2e-4."""
     random = np.random.default_rng(0)
     with path.open("w", encoding="latin-1") as file:
-        file.write(
-            "Serial_number:\n1\nLEVEL\nUNIT: m\nTEMPERATURE\nUNIT: °C\nDate,Time,ms,LEVEL,TEMPERATURE\n"
-        )
+        file.write("Serial_number:\n1\nLEVEL\nUNIT: m\nTEMPERATURE\nUNIT: °C\nDate,Time,ms,LEVEL,TEMPERATURE\n")
         for seconds in np.array_split(np.arange(rows) - 60, 100):
             drawdown = 0.01 / (4 * np.pi * 2e-3) * exp1(10 / np.maximum(seconds, 1e-3))
             stamps = np.datetime_as_string(np.datetime64("2026-04-01T09:00:00") + seconds)

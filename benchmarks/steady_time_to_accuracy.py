@@ -25,9 +25,7 @@ def by_drypit(accuracy: float) -> tuple[float, int]:
 
 
 def ngsolve_geometry(wall_size: float) -> occ.OCCGeometry:
-    def disc(
-        radius: float, bottom: float, top: float, x: float = 0, y: float = 0, side: str = ""
-    ) -> occ.Solid:
+    def disc(radius: float, bottom: float, top: float, x: float = 0, y: float = 0, side: str = "") -> occ.Solid:
         solid = occ.Cylinder(occ.Pnt(x, y, bottom), occ.Z, r=radius, h=top - bottom)
         if side:
             solid.faces[0].name = side

@@ -29,10 +29,8 @@ FORMS = {
     "semicolons": "sep=;\nZeit [s];Wasserstand [m]\n" + rows("{s};{v}", comma=True),
     "thousands": "time [s];level [cm]\n0;1.050\n60;1.025,0\n120;1 012,5\n",
     "three decimals": "time [s];level [m]\n0;10,500\n60;10,250\n120;10,125\n",
-    "title block": "Date,Distance [m],Rate [L/min]\n2026-04-01,30,500\n\ntime [min],level [m]\n"
-    + rows("{n},{v}"),
-    "remarks": "time [min],level [m]\n0,10.5\nvalve opened,by hand\n1,10.25\n"
-    "time [min],level [m]\n2,10.125\n",
+    "title block": "Date,Distance [m],Rate [L/min]\n2026-04-01,30,500\n\ntime [min],level [m]\n" + rows("{n},{v}"),
+    "remarks": "time [min],level [m]\n0,10.5\nvalve opened,by hand\n1,10.25\ntime [min],level [m]\n2,10.125\n",
     "spaces": "time [min]   level [m]\n" + rows("  {n}   {v}"),
     "snake": "time_min\tlevel_cm\n" + rows("{n}\t{v}", CENTIMETRES),
     "units row": "No.,t,h\n,min,m\n" + rows("{n},{n},{v}"),
@@ -64,8 +62,7 @@ FORMS = {
     + "\nDate/time;Druk[cmH2O];Temperatuur[°C]\n"
     + rows("2026/04/01 09:0{n}:00;{v};9,100", CENTIMETRES, True)
     + "END OF DATA FILE OF DATALOGGER FOR WINDOWS\n",
-    "diver mon": DIVER
-    + "  Range =1750.000  cm\n[Channel 2]\n  Identification =TEMPERATURE\n  Range =100.000 °C\n"
+    "diver mon": DIVER + "  Range =1750.000  cm\n[Channel 2]\n  Identification =TEMPERATURE\n  Range =100.000 °C\n"
     "[Data]\n3\n" + rows("2026/04/01 09:0{n}:00.0     {v}      9.100", CENTIMETRES) + "END OF DATA FILE\n",
     "in-situ": "Application:,WinSitu.exe\nDate and Time,Note\n4/1/2026 8:00,Start\n\n"
     ",Elapsed Time,SN#: 1,SN#: 1\n"
@@ -76,9 +73,7 @@ FORMS = {
     + rows("<tr class=data><td>2026-04-01 09:0{n}:00</td><td>9</td><td>{v}</td></tr>")
     + "</table></html>",
     "hobo": '"Plot Title: A"\n"#","Date Time, GMT+09:00","Abs Pres, psi (LGR S/N: 1, SEN S/N: 1)",'
-    '"Temp, °F (LGR S/N: 1)","Coupler Detached (LGR S/N: 1)"\n'
-    + rows("{n},04/01/26 01:0{n}:00 PM,{v},50,", PSI),
+    '"Temp, °F (LGR S/N: 1)","Coupler Detached (LGR S/N: 1)"\n' + rows("{n},04/01/26 01:0{n}:00 PM,{v},50,", PSI),
     "hobo japanese": '"プロット タイトル: A"\n"#","日付 時間, GMT+09:00",'
-    '"絶対圧力, psi (LGR S/N: 1)","温度, °C (LGR S/N: 1)"\n'
-    + rows("{n},04/01/26 午後01時0{n}分00秒,{v},10", PSI),
+    '"絶対圧力, psi (LGR S/N: 1)","温度, °C (LGR S/N: 1)"\n' + rows("{n},04/01/26 午後01時0{n}分00秒,{v},10", PSI),
 }

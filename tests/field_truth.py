@@ -19,9 +19,7 @@ def field_data(name):
 
 def theis(t, r, *, T, S, Q=0.01):
     t = np.asarray(t, float)
-    return np.where(
-        t > 0, Q / (4 * math.pi * T) * special.exp1(r * r * S / (4 * T * np.maximum(t, 1e-30))), 0
-    )
+    return np.where(t > 0, Q / (4 * math.pi * T) * special.exp1(r * r * S / (4 * T * np.maximum(t, 1e-30))), 0)
 
 
 def hantush(t, r, *, T, S, c, Q=0.01):

@@ -17,9 +17,7 @@ def measure(seed: int) -> tuple[float, float]:
     coarse = drypit.solve(project)
     fine = drypit.solve(project, accuracy=0.999 * coarse.error_estimate)
     largest = max(well.drawdown for well in fine.wells)
-    gaps = [
-        abs(coarse.points[name].drawdown - point.drawdown) / largest for name, point in fine.points.items()
-    ]
+    gaps = [abs(coarse.points[name].drawdown - point.drawdown) / largest for name, point in fine.points.items()]
     # Allow that the finer mesh keeps as much as a third of the error.
     return coarse.error_estimate, 1.5 * max(abs(coarse.discharge / fine.discharge - 1), *gaps)
 
@@ -31,9 +29,7 @@ def main(count: int) -> None:
         print(f"site {seed}: estimate {rows[-1][0]:.3%}, error {rows[-1][1]:.3%}", flush=True)
     estimates, errors = np.array(rows).T
     ratios = errors / estimates
-    print(
-        f"{(ratios <= 1).sum()} of {count} estimates cover the error; the worst error is {errors.max():.2%}"
-    )
+    print(f"{(ratios <= 1).sum()} of {count} estimates cover the error; the worst error is {errors.max():.2%}")
     print(f"error over estimate: median {np.median(ratios):.2f}, worst {ratios.max():.2f}")
 
 

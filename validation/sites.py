@@ -15,9 +15,7 @@ def random_site(seed: int) -> drypit.Project:
     pit, area = _pit(rng, size)
     tapped = 2 * rng.integers((len(layers) + 1) // 2) if rng.random() < 0.3 else 0
     top, bottom = bounds[tapped : tapped + 2]
-    screen = (
-        [top, bottom] if rng.random() < 0.5 else top + (bottom - top) * rng.uniform([0, 0.55], [0.35, 0.95])
-    )
+    screen = [top, bottom] if rng.random() < 0.5 else top + (bottom - top) * rng.uniform([0, 0.55], [0.35, 0.95])
     spots = [
         *_spots(rng, area.buffer(-1), 3),
         *_spots(rng, area.buffer(size).difference(area.buffer(2.5)), 2),
@@ -50,9 +48,7 @@ def _layers(rng: np.random.Generator) -> list[dict]:
     for index in range(rng.integers(1, 6)):
         k = _spread(rng, 1e-9, 1e-6) if index % 2 else _spread(rng, 1e-5, 1e-3)
         thickness = round(_spread(rng, 0.5, 6) if index % 2 else _spread(rng, 4, 25), 1)
-        layers.append(
-            {"name": f"L{index}", "thickness": thickness, "k": k, "kv": k / rng.choice([1, 1, 3, 10])}
-        )
+        layers.append({"name": f"L{index}", "thickness": thickness, "k": k, "kv": k / rng.choice([1, 1, 3, 10])})
     return layers
 
 
@@ -87,10 +83,6 @@ def _wall(rng: np.random.Generator, bounds: np.ndarray) -> dict:
 def _spots(rng: np.random.Generator, area: shapely.Geometry, count: int) -> list[np.ndarray]:
     spots: list[np.ndarray] = []
     for xy in rng.uniform(area.bounds[:2], area.bounds[2:], (3000, 2)):
-        if (
-            len(spots) < count
-            and shapely.contains_xy(area, *xy)
-            and all(np.hypot(*(xy - s)) > 2 for s in spots)
-        ):
+        if len(spots) < count and shapely.contains_xy(area, *xy) and all(np.hypot(*(xy - s)) > 2 for s in spots):
             spots.append(xy)
     return spots

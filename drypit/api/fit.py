@@ -101,9 +101,7 @@ class Fit:
                 **found.extras,
                 "readings": len(found.residuals),
                 "intervals": {name: list(ends) for name, ends in self.results[method].intervals.items()},
-                "standard_errors": {
-                    n: q.standard_error for n, q in found.quantities.items() if q.error is not None
-                },
+                "standard_errors": {n: q.standard_error for n, q in found.quantities.items() if q.error is not None},
                 "checks": [_check(check) for check in found.checks],
                 "notes": found.notes,
                 "warnings": found.all_warnings,
@@ -120,9 +118,7 @@ class Fit:
             "warnings": self.warnings,
         }
 
-    def to_layer(
-        self, name: str, *, method: str | None = None, thickness: float | str | None = None
-    ) -> Layer:
+    def to_layer(self, name: str, *, method: str | None = None, thickness: float | str | None = None) -> Layer:
         """Return a project's layer with the k, and the Ss or Sy, of the supported method.
 
         Parameters
@@ -139,9 +135,7 @@ class Fit:
             raise InputError(f"method: {unknown('method', method, list(self.results))}")
         values = self.results[method or self.best].values if method or self.best else {}  # type: ignore[index]
         if not (values.get("k") or values.get("transmissivity")):
-            raise SolveError(
-                f"{method or 'no method applies, so the test'} gives no conductivity. See the warnings."
-            )
+            raise SolveError(f"{method or 'no method applies, so the test'} gives no conductivity. See the warnings.")
         own = getattr(self.test, "length" if isinstance(self.test, SlugTest) else "thickness", None)
         if thickness is None and own is None:
             raise InputError("thickness: the test does not give one. Pass the layer's thickness.")
@@ -202,9 +196,7 @@ def fit(test: PumpingTest | SlugTest | InfiltrationTest | str | PathLike[str]) -
     if isinstance(test, PumpingTest | SlugTest | InfiltrationTest):
         return Fit(test, _analyse(test, reader), reader.paths)
     if not isinstance(test, str | PathLike):
-        raise InputError(
-            f"a {type(test).__name__} is not a field test. Pass a test, or the path of its file."
-        )
+        raise InputError(f"a {type(test).__name__} is not a field test. Pass a test, or the path of its file.")
     loaded = load_test(test)
     with naming(test):
         return Fit(loaded, _analyse(loaded, reader), [Path(test), *reader.paths])
@@ -247,9 +239,7 @@ def _observations(test: PumpingTest, reader: Reader) -> list[Readings]:
             for other, earlier in records.items():
                 same = readings.origin and readings.origin == earlier.origin and len(readings.value) > 1
                 if same and readings.value.tobytes() == earlier.value.tobytes():
-                    raise InputError(
-                        f'has the same readings as "{other}". Give each its own "file" or "column".'
-                    )
+                    raise InputError(f'has the same readings as "{other}". Give each its own "file" or "column".')
         records[name] = readings
     return list(records.values())
 

@@ -149,9 +149,7 @@ class Verification(_Result):
         self.checks: list[Check] = list(detail.checks)
 
     def __repr__(self) -> str:
-        checks = ", ".join(
-            f"{check.name}={check.value:.4g} (limit {check.limit:.4g})" for check in self.checks
-        )
+        checks = ", ".join(f"{check.name}={check.value:.4g} (limit {check.limit:.4g})" for check in self.checks)
         return f"<Verification: passed={self.passed}, {checks}, {len(self.warnings)} warnings>"
 
 
@@ -163,9 +161,7 @@ def simplified_design(project: Project) -> Design:
     return Design(hand_design(_checked(project)))
 
 
-def solve(
-    project: Project, model: str = "3d", *, accuracy: float = 0.01, progress: Progress = None
-) -> Solution:
+def solve(project: Project, model: str = "3d", *, accuracy: float = 0.01, progress: Progress = None) -> Solution:
     """Solve the site by finite elements.
 
     Parameters
@@ -199,7 +195,5 @@ def _silent(stage: str) -> None:
 
 def _checked(project: object) -> Project:
     if not isinstance(project, Project):
-        raise InputError(
-            f"project: a {type(project).__name__} is not a Project. Read a file with drypit.load first."
-        )
+        raise InputError(f"project: a {type(project).__name__} is not a Project. Read a file with drypit.load first.")
     return project

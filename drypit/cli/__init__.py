@@ -10,9 +10,7 @@ from drypit.cli import fit, init, site
 from drypit.cli.terminal import tell
 from drypit.errors import InputError, SolveError
 
-app = typer.Typer(
-    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
-)
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (site.verify, site.design, site.solve, fit.fit, init.init):
     app.command()(command)
 

@@ -12,9 +12,7 @@ from drypit.files.output import staged
 from drypit.model.complaints import unknown
 
 _STARTERS = files("drypit") / "starters"
-_KINDS = sorted(
-    file.name.removesuffix(".toml") for file in _STARTERS.iterdir() if file.name.endswith(".toml")
-)
+_KINDS = sorted(file.name.removesuffix(".toml") for file in _STARTERS.iterdir() if file.name.endswith(".toml"))
 
 
 def init(

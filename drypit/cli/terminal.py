@@ -25,9 +25,7 @@ class Lang(StrEnum):
         return "ja" if self is Lang.JA else "en"
 
 
-JsonOption = Annotated[
-    bool, typer.Option("--json", help="Print one JSON object, in SI, instead of the summary.")
-]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object, in SI, instead of the summary.")]
 OutOption = Annotated[Path | None, typer.Option(metavar="DIR", help="Write the report and data files here.")]
 LangOption = Annotated[Lang, typer.Option(help="Language of the summary and the report.")]
 
@@ -56,9 +54,7 @@ def show(data: dict[str, Any], summary: Iterable[str | Table], *, as_json: bool,
 def _print_summary(summary: Iterable[str | Table], lang: Language) -> None:
     from rich import box, console, table
 
-    screen = console.Console(
-        markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 120
-    )
+    screen = console.Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 120)
 
     def local(text: str) -> str:
         return printable(translate(text, lang))

@@ -48,9 +48,7 @@ def drained_spans(project: Project) -> dict[str, tuple[float, float]]:
     spans = dict(zip(strata.names, zip(tops, bottoms, strict=True), strict=True))
     if project.pit and project.pit.drained_layers:
         named = {name: spans[name] for name in strata.names if name in project.pit.drained_layers}
-        return {
-            name: (top, max(bottom, toe) if toe < top else bottom) for name, (top, bottom) in named.items()
-        }
+        return {name: (top, max(bottom, toe) if toe < top else bottom) for name, (top, bottom) in named.items()}
     aquitards = (tightness(site) >= 10) & (strata.k <= 1e-6)
     aquifers = {name: spans[name] for name, tight in zip(strata.names, aquitards, strict=True) if not tight}
     deepest = min((bore.bottom for bore in site.bores), default=-math.inf)

@@ -92,10 +92,7 @@ def well_ring(site: Layout) -> WellRing:
     rounding = Rounding.of(site)
     distances = norm(site.bore_xy)
     angles = np.sort(np.arctan2(*site.bore_xy.T))
-    even = (
-        np.ptp(distances) < 0.01 * distances.max()
-        and np.ptp(np.diff(angles, append=angles[0] + 2 * math.pi)) < 0.02
-    )
+    even = np.ptp(distances) < 0.01 * distances.max() and np.ptp(np.diff(angles, append=angles[0] + 2 * math.pi)) < 0.02
     if even and not (site.walls and distances[0] + bore.radius >= (rounding.radius or math.inf)):
         return WellRing(count, float(distances.mean()), bore, ())
     radius = max(float(rounding(site.bore_xy).mean()), count * bore.radius)
@@ -122,9 +119,7 @@ def round_site(site: Layout) -> Layout:
         for outer, inner in zip(site.walls, site.walls[1:], strict=False)
     )
     if site.walls and not (nested and site.pit_wall == len(site.walls) - 1):
-        raise NotApplicable(
-            Text("a wall does not enclose the pit.", "掘削域を囲んでいない止水壁があります。")
-        )
+        raise NotApplicable(Text("a wall does not enclose the pit.", "掘削域を囲んでいない止水壁があります。"))
     faces = [_rounded(wall.inner) for wall in site.walls]
     walls = (
         replace(wall, inner=face, outer=face.grown(wall.thickness))

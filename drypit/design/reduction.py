@@ -30,11 +30,7 @@ class Unit:
         if not len(thickness):
             return None
         total = float(thickness.sum())
-        k = (
-            total / (thickness / strata.kv[layers]).sum()
-            if in_series
-            else thickness @ strata.k[layers] / total
-        )
+        k = total / (thickness / strata.kv[layers]).sum() if in_series else thickness @ strata.k[layers] / total
         return cls(strata.names[layers], total, float(k))
 
     @property
@@ -103,9 +99,7 @@ def reduce(site: Layout) -> Reduction:
 def _keyed_unit(site: Layout, wall: Barrier) -> tuple[int, int]:
     """Return the range of layers that make up the aquitard at the toe: empty if the toe is on the base."""
     strata, tight = site.strata, _aquitards(site)
-    touched = [
-        int(layer) for layer in strata.at(np.array([wall.toe + 1e-7, wall.toe - 1e-7])) if tight[layer]
-    ]
+    touched = [int(layer) for layer in strata.at(np.array([wall.toe + 1e-7, wall.toe - 1e-7])) if tight[layer]]
     if not touched and wall.toe == strata.bounds[-1]:
         return len(tight), len(tight)
     aquifers = np.flatnonzero(~tight)
@@ -162,9 +156,7 @@ def _without_wall(site: Layout) -> Reduction:
 def _about_screens(site: Layout, layers: slice) -> Iterator[Text]:
     strata = site.strata
     whole = strata.k[layers] @ strata.thickness[layers]
-    share = min(
-        (strata.between(b.top, b.bottom)[layers] @ strata.k[layers] / whole for b in site.bores), default=1
-    )
+    share = min((strata.between(b.top, b.bottom)[layers] @ strata.k[layers] / whole for b in site.bores), default=1)
     if share < 0.9:
         yield Text(
             f"The screens reach only {share:.0%} of the aquifer's transmissivity. The method assumes all of it, "

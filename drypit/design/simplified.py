@@ -53,14 +53,10 @@ def hand_design(project: Project) -> HandDesign:
             raise NotApplicable(Text("a well stands outside the wall.", "止水壁の外側に井戸があります。"))
     except NotApplicable as refusal:
         reason = refusal.reason
-        said = Text(
-            f"The simplified method does not apply: {reason}", f"簡易設計法は適用できません。{reason.ja}"
-        )
+        said = Text(f"The simplified method does not apply: {reason}", f"簡易設計法は適用できません。{reason.ja}")
         return HandDesign(project, (said, *doubts(project)))
     rounding = Rounding.of(site)
-    design = HandDesign(
-        project, (*doubts(project), *reduction.warnings), reduction, rounding.notes, rounding.radius
-    )
+    design = HandDesign(project, (*doubts(project), *reduction.warnings), reduction, rounding.notes, rounding.radius)
     try:
         ring = _pumped_ring(site, reduction.aquifers)
     except NotApplicable as refusal:
@@ -77,16 +73,10 @@ def hand_design(project: Project) -> HandDesign:
 
 def _pumped_ring(site: Layout, aquifers: Aquifers) -> WellRing:
     if not site.bores:
-        raise NotApplicable(
-            Text("the project has no wells to take a size from.", "井戸の諸元が入力されていません。")
-        )
+        raise NotApplicable(Text("the project has no wells to take a size from.", "井戸の諸元が入力されていません。"))
     ring = well_ring(site)
     well = ring.bore.well
-    if (
-        well.rate
-        or well.drawdown
-        or (0 if well.level is None else site.highest_level(ring.bore) - well.level)
-    ) <= 0:
+    if (well.rate or well.drawdown or (0 if well.level is None else site.highest_level(ring.bore) - well.level)) <= 0:
         raise NotApplicable(Text("the wells take no water out.", "井戸が揚水していません。"))
     radius = equivalent_radius(ring.count, ring=ring.radius, bore=well.radius, efficiency=well.efficiency)
     if radius >= (aquifers.wall.radius if aquifers.wall else aquifers.influence):
@@ -112,9 +102,7 @@ def _with_trials(design: HandDesign, aquifers: Aquifers, ring: WellRing) -> Hand
     # Beyond this many, the equivalent well would be wider than the ring itself.
     most = max(min(math.floor(ring.radius / ring.bore.radius), limits.WELLS), ring.count)
     required = design.required_discharge
-    least = next(
-        (row for row in map(trial, range(1, most + 1)) if required and row.discharge >= required), None
-    )
+    least = next((row for row in map(trial, range(1, most + 1)) if required and row.discharge >= required), None)
     wanted = {ring.count, least.count if least else 1}
     last = min(max(10, max(wanted) + 2), most)
     counts = {*range(1, last + 1, math.ceil(last / 16)), last, *(n + d for n in wanted for d in (-1, 0, 1))}
@@ -136,9 +124,7 @@ def _trial(design: HandDesign, aquifers: Aquifers, ring: WellRing, count: int) -
     bore, well = ring.bore, ring.bore.well
     resting = layout_of(design.project).highest_level(bore)
     drawdown = well.drawdown or resting - (bore.bottom if well.level is None else well.level)
-    per_metre = aquifers.discharge(
-        count, drawdown=1, ring=ring.radius, bore=bore.radius, efficiency=well.efficiency
-    )
+    per_metre = aquifers.discharge(count, drawdown=1, ring=ring.radius, bore=bore.radius, efficiency=well.efficiency)
     discharge = min(per_metre * max(drawdown, 0), count * (well.rate or math.inf))
     # Inside a wall the paper takes the drawdown at the wall for that at the centre.
     centre = aquifers.wall.radius if aquifers.wall else ring.radius or design.edge or bore.radius

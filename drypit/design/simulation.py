@@ -67,18 +67,10 @@ class Simulation:
     def centre_drawdown(self) -> float | None:
         """At the pit's centroid. None if that is outside the pit or in a well."""
         site, centre = layout_of(self.project), np.zeros((1, 2))
-        if (
-            site.pit is None
-            or site.pit.distance(centre)[0] >= 0
-            or (norm(site.bore_xy) <= site.bore_radii).any()
-        ):
+        if site.pit is None or site.pit.distance(centre)[0] >= 0 or (norm(site.bore_xy) <= site.bore_radii).any():
             return None
         plan = self.flow.space.plan
-        columns = (
-            self.flow.drawdown[:1]
-            if isinstance(plan, Rings)
-            else plan.interpolation(centre) @ self.flow.drawdown
-        )
+        columns = self.flow.drawdown[:1] if isinstance(plan, Rings) else plan.interpolation(centre) @ self.flow.drawdown
         return float(self.flow.space.at_level(columns, self.plan_level)[0])
 
     def at(self, points: Floats) -> Floats:
@@ -86,11 +78,7 @@ class Simulation:
         site = self.flow.space.site
         local, slack = points - [*site.origin, 0], 2 * limits.TOLERANCE
         top, base = site.strata.bounds[[0, -1]]
-        inside = (
-            (norm(local) <= site.radius + slack)
-            & (base - slack <= local[:, 2])
-            & (local[:, 2] <= top + slack)
-        )
+        inside = (norm(local) <= site.radius + slack) & (base - slack <= local[:, 2]) & (local[:, 2] <= top + slack)
         if not inside.all():
             x, y, z = points[inside.argmin()]
             raise InputError(
@@ -107,9 +95,7 @@ def simulate(
     if model not in MODELS:
         raise InputError(f'model: "{model}" is unknown. Use "3d" or "axisymmetric".')
     if not isinstance(accuracy, Real) or not 1e-5 <= accuracy < 1:
-        raise InputError(
-            f"accuracy: {accuracy} is out of range. Give a fraction from 1e-5 to below 1: 0.01 is 1 %."
-        )
+        raise InputError(f"accuracy: {accuracy} is out of range. Give a fraction from 1e-5 to below 1: 0.01 is 1 %.")
 
     def readings(flow: Flow) -> Floats:
         least = least_drawdown(project, flow) if whole_pit else None
@@ -118,9 +104,7 @@ def simulate(
         )
 
     site = layout_of(project)
-    problem, notes = (
-        (problems.three_d(site, readings), ()) if model == "3d" else _axisymmetric(site, readings)
-    )
+    problem, notes = (problems.three_d(site, readings), ()) if model == "3d" else _axisymmetric(site, readings)
     flow, error = refine(problem, accuracy, progress)
     if not flow.balance_error < 1e-3:
         raise SolveError(
@@ -187,9 +171,7 @@ def _about_wells(flow: Flow) -> Iterator[Text]:
     if not pairs:
         yield Text("The project has no wells, so nothing is pumped.", "井戸がないため、揚水はありません。")
     if dry := [
-        (bore, rate)
-        for bore, rate in pairs
-        if bore.well.rate and rate < bore.well.rate * (1 - 1e-6) and rate >= 0
+        (bore, rate) for bore, rate in pairs if bore.well.rate and rate < bore.well.rate * (1 - 1e-6) and rate >= 0
     ]:
         names, share = (
             _listed([bore.name for bore, _ in dry]),
@@ -219,9 +201,7 @@ def _about_confinement(flow: Flow) -> Iterator[Text]:
     head = flow.head
     for layer, (name, top) in enumerate(zip(site.strata.names, site.strata.bounds, strict=False)):
         heads = head[:, space.between(top, top)[0]]
-        tapping = [
-            site.strata.between(bore.top, bore.bottom)[layer] > 0 and bore.top >= top for bore in site.bores
-        ]
+        tapping = [site.strata.between(bore.top, bore.bottom)[layer] > 0 and bore.top >= top for bore in site.bores]
         lowest = min(heads.min(), bores_lowest[np.array(tapping, dtype=bool)].min(initial=np.inf))
         if lowest < top - 1e-4:
             x, y = space.plan.xy[heads.argmin()] + site.origin

@@ -59,16 +59,12 @@ def compare(project: Project, accuracy: float, progress: Progress) -> Comparison
     except NotApplicable as refusal:
         axisymmetric, others = None, (axisymmetric_refusal(refusal),)
     warnings = (*design.warnings, *three_d.warnings, *others, *_about_margins(design, three_d, required))
-    return Comparison(
-        design, axisymmetric, three_d, _checks(three_d, required), tuple(dict.fromkeys(warnings))
-    )
+    return Comparison(design, axisymmetric, three_d, _checks(three_d, required), tuple(dict.fromkeys(warnings)))
 
 
 def axisymmetric_refusal(refusal: NotApplicable) -> Text:
     reason = refusal.reason
-    return Text(
-        f"The axisymmetric model does not apply: {reason}", f"軸対称モデルは適用できません。{reason.ja}"
-    )
+    return Text(f"The axisymmetric model does not apply: {reason}", f"軸対称モデルは適用できません。{reason.ja}")
 
 
 def capacities(simulation: Simulation) -> Floats:
@@ -108,9 +104,9 @@ def _uncertainty(simulation: Simulation) -> float:
 
 
 def _too_close(simulation: Simulation, required: float) -> bool:
-    return simulation.least is not None and abs(
-        simulation.least.governing.drawdown - required
-    ) < _uncertainty(simulation)
+    return simulation.least is not None and abs(simulation.least.governing.drawdown - required) < _uncertainty(
+        simulation
+    )
 
 
 def _about_margins(design: HandDesign, three_d: Simulation, required: float) -> list[Text]:

@@ -26,15 +26,9 @@ def budget(system: System, drawdown: Floats, baseline: Floats | None) -> Budget:
     if index is None:
         return Budget(boundary, None, None)
     wall = site.walls[index]
-    within = [
-        j
-        for j, other in enumerate(site.walls)
-        if j > index and wall.inner.distance(other.outer.corners[:1]) < 0
-    ]
+    within = [j for j, other in enumerate(site.walls) if j > index and wall.inner.distance(other.outer.corners[:1]) < 0]
     columns = np.zeros(len(drawdown), dtype=bool)
-    columns[
-        plan.cells[np.isin(plan.zones, [2 * index + 2, *(2 * j + side for j in within for side in (1, 2))])]
-    ] = True
+    columns[plan.cells[np.isin(plan.zones, [2 * index + 2, *(2 * j + side for j in within for side in (1, 2))])]] = True
     inside = np.outer(columns, space.z >= wall.toe)
     for screen in system.screens:
         inside[screen.columns[:, None], screen.levels] |= columns[screen.columns, None]

@@ -115,9 +115,7 @@ def _to_linear(cells: Ints, grid: Grid) -> _Step:
     kept[grid.fixed] = False
     places = np.repeat(np.arange(count), 2), parents.ravel()
     halves = sparse.csr_array((np.full(2 * count, 0.5), places), (count, count))
-    return _Step(
-        halves, kept, [lines[::2, ::2] for lines in grid.lines], [rings[::2, ::2] for rings in grid.wells]
-    )
+    return _Step(halves, kept, [lines[::2, ::2] for lines in grid.lines], [rings[::2, ::2] for rings in grid.wells])
 
 
 def _thin_out(grid: Grid) -> _Step:
@@ -164,9 +162,7 @@ def _along_wall(columns: Ints, xy: Floats) -> tuple[sparse.csr_array, Ints]:
     return sparse.csr_array((np.append(share, 1 - share), places), (len(xy), len(xy))), columns[kept]
 
 
-def _spread_out(
-    stiffness: sparse.csr_array, known: sparse.csr_array, unknown: np.ndarray
-) -> sparse.csr_array:
+def _spread_out(stiffness: sparse.csr_array, known: sparse.csr_array, unknown: np.ndarray) -> sparse.csr_array:
     """Interpolate the `unknown` columns as weighted means of their neighbours, and of theirs in turn."""
     pull = -stiffness.minimum(0)
     diagonal = stiffness.maximum(0).sum(axis=1)
@@ -204,9 +200,7 @@ def _schedule(grid: Grid) -> Schedule:
     block_of[leaders] = np.arange(len(leaders))
     block_of = block_of[leader]
     links = grid.plan.neighbours.tocoo()
-    within = (
-        (block_of[links.row] == block_of[links.col]) & (links.row != links.col) & (block_of[links.row] >= 0)
-    )
+    within = (block_of[links.row] == block_of[links.col]) & (links.row != links.col) & (block_of[links.row] >= 0)
     reach = np.zeros(len(leaders), dtype=np.intp)
     np.maximum.at(reach, block_of[links.row[within]], place[links.row[within]] - place[links.col[within]])
     cuts = np.flatnonzero(np.diff(chunks, prepend=-1, append=-1))

@@ -27,9 +27,7 @@ def triangle_shapes(local: Floats) -> Floats:
     """Return the shape functions of the corners and then the midpoints, along the last axis."""
     b, c = local[..., 0], local[..., 1]
     a = 1 - b - c
-    return np.stack(
-        [a * (2 * a - 1), b * (2 * b - 1), c * (2 * c - 1), 4 * a * b, 4 * b * c, 4 * c * a], axis=-1
-    )
+    return np.stack([a * (2 * a - 1), b * (2 * b - 1), c * (2 * c - 1), 4 * a * b, 4 * b * c, 4 * c * a], axis=-1)
 
 
 def triangle_slopes(local: Floats) -> Floats:
@@ -48,9 +46,7 @@ def triangle_matrices(nodes: Floats) -> tuple[Floats, Floats]:
     (x_b, x_c), (y_b, y_c) = (np.einsum("qdn,ne->deq", slopes, values) for values in (x, y))
     jacobian = x_b * y_c - x_c * y_b
     if jacobian.min() <= 0:
-        raise SolveError(
-            "an element of the plan mesh is folded over. Simplify the outline near its sharpest corner."
-        )
+        raise SolveError("an element of the plan mesh is folded over. Simplify the outline near its sharpest corner.")
     metric = np.stack([x_c**2 + y_c**2, *2 * [-(x_b * x_c + y_b * y_c)], x_b**2 + y_b**2], axis=-1)
     metric *= (TRIANGLE_WEIGHTS / jacobian)[..., None]
     stiffness = metric.reshape(len(nodes), -1) @ np.einsum("qai,qbj->qabij", slopes, slopes).reshape(-1, 36)

@@ -70,9 +70,7 @@ def residual(first: int, last: int, matrix: Matrix, x: Floats, b: Floats, y: Flo
 
 
 @kernel
-def transfer(
-    first: int, last: int, starts: Indices, others: Indices, weights: Floats, x: Floats, y: Floats
-) -> None:
+def transfer(first: int, last: int, starts: Indices, others: Indices, weights: Floats, x: Floats, y: Floats) -> None:
     """y += (P ⊗ I) x, for a sparse plan matrix P."""
     for i in range(first, last):
         for entry in range(starts[i], starts[i + 1]):
@@ -82,9 +80,7 @@ def transfer(
 
 
 @kernel
-def factorise(
-    first: int, last: int, matrix: Matrix, blocks: Blocks, block_of: Ints, place: Ints, out: Floats
-) -> None:
+def factorise(first: int, last: int, matrix: Matrix, blocks: Blocks, block_of: Ints, place: Ints, out: Floats) -> None:
     """Assemble each block level by level, which makes it banded, and factorise it."""
     starts, others, regions, stiffness, mass, across, down, own, extra = matrix
     members, block_starts, widths, offsets = blocks
@@ -125,9 +121,7 @@ def _cholesky(band: Floats, rows: int, width: int) -> None:
         row = (i + 1) * width - 1 - i
         for j in range(low, i):
             other = (j + 1) * width - 1 - j
-            band[row + j] = (band[row + j] - _dot(band, row + low, band, other + low, j - low)) * band[
-                other + j
-            ]
+            band[row + j] = (band[row + j] - _dot(band, row + low, band, other + low, j - low)) * band[other + j]
         pivot = band[row + i] - _dot(band, row + low, band, row + low, i - low)
         band[row + i] = 1 / np.sqrt(max(pivot, 1e-14 * band[row + i]))
 

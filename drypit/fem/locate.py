@@ -43,9 +43,7 @@ def _invert(nodes: Floats, target: Floats) -> tuple[Floats, Floats]:
         for _ in range(6):
             along_b, along_c = (triangle_slopes(local) @ nodes).transpose(1, 0, 2)
             gap = target - (triangle_shapes(local)[:, None] @ nodes)[:, 0]
-            local += (
-                np.column_stack([cross(gap, along_c), cross(along_b, gap)]) / cross(along_b, along_c)[:, None]
-            )
+            local += np.column_stack([cross(gap, along_c), cross(along_b, gap)]) / cross(along_b, along_c)[:, None]
             # A thin, curved cell can be many of its own thicknesses from where the first step lands.
             local = np.nan_to_num(local).clip(-1e4, 1e4)
     local = np.maximum(local, 0)

@@ -29,9 +29,7 @@ class PlanMatrices:
         rows = np.repeat(cells.astype(np.int32), width, axis=1)
         columns = np.tile((cells + count * regions[:, None]).astype(np.int32), width)
         values = (stiffness + 1j * mass).ravel()
-        return cls(
-            sparse.csr_array((values, (rows.ravel(), columns.ravel())), (count, count * (regions.max() + 1)))
-        )
+        return cls(sparse.csr_array((values, (rows.ravel(), columns.ravel())), (count, count * (regions.max() + 1))))
 
     @property
     def count(self) -> int:
@@ -65,9 +63,7 @@ class PlanMatrices:
     def neighbours(self) -> sparse.csr_array:
         """Which columns share an element."""
         starts, others, *_ = self.arrays
-        return sparse.csr_array(
-            (np.ones(len(others), dtype=np.float32), others, starts), (self.count, self.count)
-        )
+        return sparse.csr_array((np.ones(len(others), dtype=np.float32), others, starts), (self.count, self.count))
 
 
 @dataclass(frozen=True, eq=False)

@@ -44,9 +44,7 @@ class Rings:
         self.cells = 2 * np.arange(len(mesh.zones))[:, None] + np.arange(3)
         self.zones = mesh.zones
         self.boundary = self.cells[-1, -1:]
-        self.matrices = PlanMatrices.assemble(
-            self.cells, regions_of(mesh.zones), *ring_matrices(mesh.radii[::2])
-        )
+        self.matrices = PlanMatrices.assemble(self.cells, regions_of(mesh.zones), *ring_matrices(mesh.radii[::2]))
 
     def interpolation(self, xy: Floats) -> sparse.csr_array:
         """Return the matrix that takes values on the columns to these points."""
@@ -79,12 +77,8 @@ class Triangles:
         self.xy = np.empty((mesh.columns.max() + 1, 2))
         self.xy[mesh.columns] = mesh.xy
         self.screens = np.array([mesh.columns[nodes[0, 0]] for nodes in mesh.collar_nodes], dtype=np.intp)
-        matrices = PlanMatrices.assemble(
-            self.cells, regions_of(mesh.zones), *triangle_matrices(mesh.xy[mesh.cells])
-        )
-        self.well_nodes = [
-            self._well_node(well) for well, collar in enumerate(mesh.collars) if collar.is_node
-        ]
+        matrices = PlanMatrices.assemble(self.cells, regions_of(mesh.zones), *triangle_matrices(mesh.xy[mesh.cells]))
+        self.well_nodes = [self._well_node(well) for well, collar in enumerate(mesh.collars) if collar.is_node]
         self.matrices = self._corrected(matrices)
 
     @cached_property
@@ -118,9 +112,7 @@ class Triangles:
         nodes = np.concatenate([centre, middle, rim])
         cells = mesh.cells[mesh.cells[:, 0] == centre]
         local = (cells[..., None] == nodes).astype(float)
-        stiffness = np.einsum(
-            "eia,eij,ejb->ab", local, triangle_matrices(mesh.xy[cells])[0], local, optimize=True
-        )
+        stiffness = np.einsum("eia,eij,ejb->ab", local, triangle_matrices(mesh.xy[cells])[0], local, optimize=True)
         between = slice(1, 1 + len(middle))
         profile = np.eye(len(nodes))[0]
         profile[between] = np.linalg.solve(stiffness[between, between], -stiffness[between, 0])

@@ -53,9 +53,7 @@ def solve_wells(space: Space, tolerance: float, progress: Progress) -> Flow:
     """Solve with every well in its own place: in 3-D, or as the one central well of an axisymmetric site."""
     site, plan = space.site, space.plan
     columns = plan.screens if isinstance(plan, Triangles) else np.zeros(len(site.bores), dtype=np.intp)
-    screens = [
-        Screen(columns[i : i + 1], space.between(bore.top, bore.bottom)) for i, bore in enumerate(site.bores)
-    ]
+    screens = [Screen(columns[i : i + 1], space.between(bore.top, bore.bottom)) for i, bore in enumerate(site.bores)]
     system = System(space, space.conductance(), screens)
     baseline, resting = _before_pumping(system)
     efficiency = np.array([bore.well.efficiency for bore in site.bores])
@@ -86,9 +84,7 @@ def solve_ring(space: Space, well: EquivalentWell, tolerance: float) -> Flow:
 
 def _flow(system: System, state: State, baseline: Floats | None, drawdowns: Floats, resting: Floats) -> Flow:
     inflows = budget(system, state.field, baseline)
-    return Flow(
-        system.space, state.field, baseline, state.rates, drawdowns, resting, inflows, state.iterations
-    )
+    return Flow(system.space, state.field, baseline, state.rates, drawdowns, resting, inflows, state.iterations)
 
 
 def _before_pumping(system: System) -> tuple[Floats | None, Floats]:

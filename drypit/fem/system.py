@@ -100,9 +100,7 @@ class System:
             kernels.combine(1.0, field, step, direction)
             kernels.combine(1.0, residual, -step, change)
             rates, previous = rates + step * flows, error
-        raise SolveError(
-            "the equations did not converge. Check for a conductivity that is out by many powers of ten."
-        )
+        raise SolveError("the equations did not converge. Check for a conductivity that is out by many powers of ten.")
 
     def sums(self, field: Floats) -> Floats:
         """Return the sum of a field over each screen."""
@@ -152,8 +150,6 @@ class System:
         free = np.flatnonzero(leader >= 0)
         ties = sparse.csr_array((np.ones(len(free)), (free, np.unique(leader[free], return_inverse=True)[1])))
         ties.resize(len(leader), ties.shape[1])
-        springs = sparse.csc_array(
-            (conditions.spring, (self._firsts, self._firsts)), (len(leader), len(leader))
-        )
+        springs = sparse.csc_array((conditions.spring, (self._firsts, self._firsts)), (len(leader), len(leader)))
         solve = factorised(sparse.csc_array(ties.T @ (self.operator.assembled() + springs) @ ties))
         return lambda load: (ties @ solve(ties.T @ load.ravel())).reshape(shape)

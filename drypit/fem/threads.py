@@ -39,9 +39,7 @@ def spread(function: Kernel, cuts: Sequence[int], *arguments: Any) -> None:
     """Call `function(start, stop, *arguments)` from the first cut to the last, parting threads only at cuts."""
     parts = min(thread_count(), len(cuts) - 1)
     ends = [int(cuts[(len(cuts) - 1) * part // parts]) for part in range(parts + 1)]
-    others = [
-        _pool(os.getpid()).submit(function, *ends[part : part + 2], *arguments) for part in range(1, parts)
-    ]
+    others = [_pool(os.getpid()).submit(function, *ends[part : part + 2], *arguments) for part in range(1, parts)]
     function(ends[0], ends[1], *arguments)
     for other in others:
         other.result()

@@ -27,9 +27,7 @@ class Pumps:
         for bore, level in zip(bores, resting, strict=True):
             well = bore.well
             if well.rate is not None:
-                aims.append(
-                    (1, well.rate, level - bore.bottom) if well.rate >= 0 else (-1, well.rate, -np.inf)
-                )
+                aims.append((1, well.rate, level - bore.bottom) if well.rate >= 0 else (-1, well.rate, -np.inf))
                 continue
             drawdown = level - well.level if well.level is not None else well.drawdown or 0
             recharges = well.level > site.highest_level(bore) if well.level is not None else drawdown < 0
@@ -38,9 +36,7 @@ class Pumps:
         return cls(*np.array(aims, dtype=float).reshape(-1, 3).T)
 
 
-def entry_resistances(
-    system: System, efficiency: Floats, *, alike: bool, progress: Callable[[str], None]
-) -> Floats:
+def entry_resistances(system: System, efficiency: Floats, *, alike: bool, progress: Callable[[str], None]) -> Floats:
     """Return the loss of head per unit flow that gives each well its efficiency when it pumps alone.
 
     `alike` says that symmetry makes it the same for all.
@@ -70,9 +66,7 @@ def operate(system: System, pumps: Pumps, resistances: Floats, tolerance: float)
         state = system.solve(Conditions(at_level & ~lossy, value, at_level * conductance), tolerance)
         rates = np.where(at_level, state.rates, given)
         drawdowns = np.where(at_level, aim, state.faces + resistances * rates)
-        flow_slack, level_slack = (
-            100 * tolerance * np.abs(values).max(initial=0) for values in (rates, drawdowns)
-        )
+        flow_slack, level_slack = (100 * tolerance * np.abs(values).max(initial=0) for values in (rates, drawdowns))
         spare = pumps.sign * (pumps.drawdown - drawdowns)
         to_level = ~at_level & np.where(idle, (spare > level_slack) & (pumps.rate != 0), spare < -level_slack)
         to_idle = at_level & (pumps.sign * rates < -flow_slack)

@@ -86,9 +86,7 @@ class Reader:
             first = min(rates.time[0], 0.0) if rates.elapsed else rates.time[0]
             return replace(rates, time=np.r_[first, rates.time[:-1]])
         if ends := table.having("end"):
-            return _with_pauses(
-                rates, self.read(Source(file=path, time_column=ends[0].index + 1), Wanted(("flow",)))
-            )
+            return _with_pauses(rates, self.read(Source(file=path, time_column=ends[0].index + 1), Wanted(("flow",))))
         return rates
 
 

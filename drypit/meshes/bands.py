@@ -30,9 +30,7 @@ class Band:
 def band(site: Layout, wall: Barrier, collars: Sequence[Collar], resolution: Resolution) -> Band:
     """Return the band of one wall."""
     wells = np.array([(*collar.centre, collar.radii[-1], collar.size) for collar in collars]).reshape(-1, 4)
-    largest = min(
-        math.sqrt(wall.inner.area / math.pi) * 0.6 / resolution.fineness, site.mesh.max_size or math.inf
-    )
+    largest = min(math.sqrt(wall.inner.area / math.pi) * 0.6 / resolution.fineness, site.mesh.max_size or math.inf)
 
     def to_wells(xy: Floats) -> Floats:
         return _least(xy, lambda part: norm(part - wells[:, :2]) - wells[:, 2])
@@ -93,9 +91,7 @@ def _along_polygon(
 
     def wanted(side: Ints, at: Floats) -> Floats:
         faces = [(face, _on(face, side, at)) for face in (inner, outer)]
-        by_corners = _least(
-            faces[0][1], lambda part: at_corners + resolution.growth * 1.3 * norm(part - inner.corners)
-        )
+        by_corners = _least(faces[0][1], lambda part: at_corners + resolution.growth * 1.3 * norm(part - inner.corners))
         by_gaps = [np.minimum(size(xy), 2.5 * _to_far_sides(face, side, xy)) for face, xy in faces]
         return np.min([by_corners, *by_gaps], axis=0)
 
@@ -116,9 +112,7 @@ def _mitre_size(face: Polygon, thickness: float, leakage: float, resolution: Res
 
     Elements much longer than the wall is thick let a square corner leak like 0.44 thicknesses more of wall.
     """
-    excess = (
-        leakage * 0.44 * thickness * (np.abs(face.turns / (math.pi / 2)) ** 2).sum() / norm(face.sides).sum()
-    )
+    excess = leakage * 0.44 * thickness * (np.abs(face.turns / (math.pi / 2)) ** 2).sum() / norm(face.sides).sum()
     allowed = 0.4 * resolution.nominal_error
     return math.inf if excess <= allowed else 1.5 * thickness * (allowed / excess) ** 0.75
 

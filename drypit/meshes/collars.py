@@ -50,10 +50,7 @@ def collars(site: Layout, resolution: Resolution) -> list[Collar]:
         site.radius - norm(site.bore_xy) - site.bore_radii,
         0.7 * site.bore_gaps.min(axis=1, initial=np.inf),
     ]
-    return [
-        _collar(site, bore, gap, resolution)
-        for bore, gap in zip(site.bores, np.min(gaps, axis=0), strict=True)
-    ]
+    return [_collar(site, bore, gap, resolution) for bore, gap in zip(site.bores, np.min(gaps, axis=0), strict=True)]
 
 
 def _collar(site: Layout, bore: Bore, gap: float, resolution: Resolution) -> Collar:

@@ -40,8 +40,7 @@ def extruded(
     corners = np.concatenate([upper + 1, other], axis=-1)
     points = np.column_stack([np.repeat(xy, len(z), axis=0), np.tile(z, len(xy))])
     cell_data = {
-        name: [values[:, None].repeat(len(parts), 1).repeat(2, 2).ravel()]
-        for name, values in on_cells.items()
+        name: [values[:, None].repeat(len(parts), 1).repeat(2, 2).ravel()] for name, values in on_cells.items()
     }
     point_data = {name: values.ravel() for name, values in on_nodes.items()}
     return meshio.Mesh(points, [(kind, corners.reshape(-1, corners.shape[-1]))], point_data, cell_data)

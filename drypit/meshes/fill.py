@@ -136,11 +136,7 @@ def _collect(mesh: Any, given: Floats, count: int) -> tuple[Floats, list[Ints]]:
     for surface in range(1, count + 1):
         triangles = index[mesh.getElementsByType(2, surface)[1].astype(np.intp)].reshape(-1, 3)
         if not len(triangles) or triangles.min() < 0:
-            raise SolveError(
-                "the plan could not be meshed. Move walls and wells that nearly touch further apart."
-            )
+            raise SolveError("the plan could not be meshed. Move walls and wells that nearly touch further apart.")
         first, second, third = xy[triangles.T]
-        areas.append(
-            np.where((cross(second - first, third - first) > 0)[:, None], triangles, triangles[:, ::-1])
-        )
+        areas.append(np.where((cross(second - first, third - first) > 0)[:, None], triangles, triangles[:, ::-1]))
     return new, areas

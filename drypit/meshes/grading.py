@@ -34,9 +34,7 @@ def divide(lengths: Floats, size: Size, least: int = 1) -> tuple[Ints, Floats]:
     counts = np.maximum(np.ceil(np.diff(at_joints) - 0.2).astype(np.intp), least)
     piece = np.repeat(np.arange(len(lengths)), counts)
     rank = np.arange(len(piece)) - (np.cumsum(counts) - counts)[piece]
-    fraction = (
-        np.interp(at_joints[piece] + rank * (np.diff(at_joints) / counts)[piece], passed, position) - piece
-    )
+    fraction = np.interp(at_joints[piece] + rank * (np.diff(at_joints) / counts)[piece], passed, position) - piece
     return piece, np.where(rank == 0, 0.0, fraction)
 
 

@@ -125,9 +125,7 @@ class _Builder:
         xy = np.vstack([xy, new])
         _check_quality(xy[triangles])
 
-        given = np.vstack(
-            [np.column_stack([loop[::2], np.roll(loop[::2], -1), loop[1::2]]) for loop in rings]
-        )
+        given = np.vstack([np.column_stack([loop[::2], np.roll(loop[::2], -1), loop[1::2]]) for loop in rings])
         pairs = np.sort(np.vstack([given[:, :2], ends]), axis=1)
         _, first, side = np.unique(pairs @ [self.count, 1], return_index=True, return_inverse=True)
         midpoints = np.empty(len(first), dtype=np.intp)
@@ -154,16 +152,14 @@ def _blocks(grid: np.ndarray) -> np.ndarray:
     """Return the 3 x 3 blocks, flattened along a third axis, of a grid that closes along its first."""
     closed = np.concatenate([grid, grid[:1]])
     along, across = len(grid), grid.shape[1] - 1
-    return np.stack(
-        [closed[i : i + along : 2, j : j + across : 2] for i in range(3) for j in range(3)], axis=2
-    )
+    return np.stack([closed[i : i + along : 2, j : j + across : 2] for i in range(3) for j in range(3)], axis=2)
 
 
 def _unfolded(xy: Floats, cells: Ints, first_free: int) -> Floats:
     """Bend straight sides away from a curved one whose bulge would close up the corner between them."""
-    corner = np.stack(
-        [cells[:, np.r_[np.roll([0, 1, 2], -k), np.roll([3, 4, 5], -k)]] for k in range(3)]
-    ).reshape(-1, 6)
+    corner = np.stack([cells[:, np.r_[np.roll([0, 1, 2], -k), np.roll([3, 4, 5], -k)]] for k in range(3)]).reshape(
+        -1, 6
+    )
     for _ in range(20):
         here, ahead, behind, mid_ahead, _, mid_behind = xy[corner.T]
         onward, back = 4 * mid_ahead - 3 * here - ahead, 4 * mid_behind - 3 * here - behind

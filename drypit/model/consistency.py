@@ -31,9 +31,7 @@ def check_layout(site: Layout) -> None:
             _check_wall(site, wall, beyond)
     for first, second in combinations(site.walls, 2):
         if first.footprint.distance(second.footprint) < limits.CLEARANCE:
-            raise InputError(
-                f"{second.label}: it overlaps or touches {first.label}. Remove one, or move them apart."
-            )
+            raise InputError(f"{second.label}: it overlaps or touches {first.label}. Remove one, or move them apart.")
     for bore in site.bores:
         with naming(f'wells "{bore.well.name}"'):
             _check_bore(site, bore, beyond)
@@ -41,9 +39,7 @@ def check_layout(site: Layout) -> None:
     top, base = site.strata.bounds[[0, -1]]
     for name, point in site.points.items():
         if norm(point) > site.radius + limits.TOLERANCE:
-            raise InputError(
-                f'points "{name}": it lies beyond {beyond}. Move it, or increase radius_of_influence.'
-            )
+            raise InputError(f'points "{name}": it lies beyond {beyond}. Move it, or increase radius_of_influence.')
         if not base - limits.TOLERANCE <= point[2] <= top + limits.TOLERANCE:
             raise InputError(
                 f'points "{name}": z = {point[2]:g} m is outside the ground ({top:g} to {base:g} m). '
@@ -54,13 +50,9 @@ def check_layout(site: Layout) -> None:
 def _check_wall(site: Layout, wall: Barrier, beyond: str) -> None:
     top, base = site.strata.bounds[[0, -1]]
     if wall.toe >= top:
-        raise InputError(
-            f"toe {wall.toe:g} m is not below the top of the ground ({top:g} m). Give an elevation."
-        )
+        raise InputError(f"toe {wall.toe:g} m is not below the top of the ground ({top:g} m). Give an elevation.")
     if wall.toe < base:
-        raise InputError(
-            f"toe {wall.toe:g} m is below the base of the ground ({base:g} m). Raise it, or add a layer."
-        )
+        raise InputError(f"toe {wall.toe:g} m is below the base of the ground ({base:g} m). Raise it, or add a layer.")
     if wall.outer.reach > 0.999 * site.radius - limits.CLEARANCE:
         raise InputError(f"it reaches {beyond}. Increase radius_of_influence.")
     if wall.k == 0 and wall.toe == base:
@@ -93,9 +85,7 @@ def _check_bore(site: Layout, bore: Bore, beyond: str) -> None:
 def _check_spacing(site: Layout) -> None:
     for first, second in np.argwhere(site.bore_gaps < limits.CLEARANCE)[:1]:
         one, other = site.bores[first], site.bores[second]
-        raise InputError(
-            f'wells "{one.well.name}": {_where(site, one)} overlaps {other.name}. Move them apart.'
-        )
+        raise InputError(f'wells "{one.well.name}": {_where(site, one)} overlaps {other.name}. Move them apart.')
     for wall in site.walls:
         for index in np.flatnonzero(site.wall_gaps(wall) < limits.CLEARANCE)[:1]:
             bore = site.bores[index]

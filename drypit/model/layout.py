@@ -132,10 +132,7 @@ class Layout:
 
     def wall_gaps(self, wall: Barrier) -> Floats:
         """Return the ground between each bore and `wall`: negative for a bore that cuts it."""
-        return (
-            np.maximum(-wall.inner.distance(self.bore_xy), wall.outer.distance(self.bore_xy))
-            - self.bore_radii
-        )
+        return np.maximum(-wall.inner.distance(self.bore_xy), wall.outer.distance(self.bore_xy)) - self.bore_radii
 
 
 def lay_out(
@@ -153,9 +150,7 @@ def lay_out(
         bounds=_snap(ground.top - np.cumsum([0, *(layer.thickness for layer in layers)])),
         k=np.array([layer.k for layer in layers]),
         kv=np.array([layer.kv for layer in layers]),
-        water_levels=np.array(
-            [ground.water_level if x.water_level is None else x.water_level for x in layers]
-        ),
+        water_levels=np.array([ground.water_level if x.water_level is None else x.water_level for x in layers]),
     )
     origin, outline = _outline(pit)
     barriers = [_barrier(wall, number, origin, outline, strata) for number, wall in enumerate(walls, 1)]
@@ -209,7 +204,4 @@ def _bores(well: Well, origin: Floats, strata: Strata) -> list[Bore]:
     top, bottom = (_elevation(z, strata) for z in well.screen)
     names = [f"{well.name}-{number}" for number in range(1, len(places) + 1)]
     alone = well.ring is None and len(places) == 1
-    return [
-        Bore(well.name if alone else name, xy, top, bottom, well)
-        for name, xy in zip(names, places, strict=True)
-    ]
+    return [Bore(well.name if alone else name, xy, top, bottom, well) for name, xy in zip(names, places, strict=True)]

@@ -142,9 +142,7 @@ class Polygon:
         kept = np.arange(len(self.corners))
         while True:
             normals = self.normals[kept]
-            moved = _meetings(
-                self.corners[kept] + by * normals, normals, self.corners[kept] + by * self.mitres[kept]
-            )
+            moved = _meetings(self.corners[kept] + by * normals, normals, self.corners[kept] + by * self.mitres[kept])
             left = ((np.roll(moved, -1, axis=0) - moved) * self.sides[kept]).sum(axis=1)
             left /= norm(self.sides[kept]) ** 2
             if left.min() > 1e-3 or len(kept) == 3:

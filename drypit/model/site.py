@@ -39,9 +39,7 @@ def _one_or_many(value: Any) -> Any:
 
 
 Outline = Annotated[tuple[XY, ...], Field(min_length=3), BeforeValidator(_corners)]
-Positions = Annotated[
-    tuple[XY, ...], Field(min_length=1, max_length=limits.WELLS), BeforeValidator(_one_or_many)
-]
+Positions = Annotated[tuple[XY, ...], Field(min_length=1, max_length=limits.WELLS), BeforeValidator(_one_or_many)]
 
 
 def _exactly_one(record: Record, *keys: str) -> None:

@@ -42,7 +42,7 @@ _QUANTITY = re.compile(
     r"(?:[eE](?P<power>[-+]?\d+)|\s*[x×*]\s*10\^(?P<ten>[-+]?\d+))?"
     r"\s*(?P<unit>.*)"
 )
-_FACTOR = re.compile(r"\s*(?P<join>[/*·・]?)\s*(?P<name>[^\W\d_]+|1(?=\s*/))\.?(?:\^?(?P<power>-?[1-4]))?")
+_FACTOR = re.compile(r"\s*(?P<join>[/*·・]?)\s*(?P<name>[^\W\d_]+|1(?=\s*/))\.?(?:\^?(?P<power>-?[1-5]))?")
 
 
 @dataclass(frozen=True)
@@ -64,6 +64,7 @@ CONDUCTIVITY = Kind("a conductivity", "m/s", "2e-3 cm/s")
 RATE = Kind("a flow rate", "m3/s", "0.5 m3/min")
 LEVEL_TREND = Kind("a change of level with time", "m/s", "-2 cm/d")
 VOLUME = Kind("a volume", "m3", "250 mL")
+WELL_LOSS = Kind("a well-loss coefficient", "s2/m5", "0.3 min2/m5")
 MASS = Kind("a mass", "kg", "150 g")
 
 
@@ -111,9 +112,7 @@ def factor(unit: str, kind: Kind) -> float:
     expression = _expression(unit)
     try:
         if expression:
-            return float(
-                _registry().Quantity(expression).m_as(_registry().Quantity(_expression(kind.si)).units)
-            )
+            return float(_registry().Quantity(expression).m_as(_registry().Quantity(_expression(kind.si)).units))
     except pint.DimensionalityError:
         raise InputError(f'"{unit}" is not a unit for {kind.name}. Write it like "{kind.example}".') from None
     except (pint.PintError, ValueError, TypeError, SyntaxError):

@@ -18,7 +18,5 @@ def render(template: str, lang: Language, **context: Any) -> str:
         lstrip_blocks=True,
         finalize=lambda value: translate(value, lang) if hasattr(value, "ja") else value,
     )
-    environment.globals.update(
-        lang=lang, version=version("drypit"), t=lambda en, ja: ja if lang == "ja" else en
-    )
+    environment.globals.update(lang=lang, version=version("drypit"), t=lambda en, ja: ja if lang == "ja" else en)
     return environment.get_template(template).render(context)

@@ -46,14 +46,10 @@ def test_ring_without_a_wall_is_eq_1():
 
 @pytest.mark.parametrize(("kw", "factor"), [(1e-4, 3.42065), (1e-5, 245266)])
 def test_wall_factors_of_fig_4(kw, factor):
-    assert math.exp(log_wall_factor(radius=40, thickness=0.5, aquifer=1e-2, wall=kw)) == approx(
-        factor, rel=1e-5
-    )
+    assert math.exp(log_wall_factor(radius=40, thickness=0.5, aquifer=1e-2, wall=kw)) == approx(factor, rel=1e-5)
 
 
 def test_a_tight_wall_and_many_wells_do_not_overflow():
     tight = Aquifers(200, 0.1, 0.1, Cutoff(radius=54, thickness=1, k=1e-12, depth=14, leakance=0))
     through_wall = 2 * math.pi * 14e-12 * 24 / math.log(55 / 54)
-    assert tight.discharge(900, drawdown=24, ring=47, bore=0.05, efficiency=1) == approx(
-        through_wall, rel=1e-6
-    )
+    assert tight.discharge(900, drawdown=24, ring=47, bore=0.05, efficiency=1) == approx(through_wall, rel=1e-6)

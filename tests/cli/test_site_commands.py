@@ -54,9 +54,7 @@ def test_summaries_in_both_languages(run):
     assert "Into the pit through the wall" in run("solve", MODEL, "--model", "axisymmetric")[1]
 
 
-@pytest.mark.parametrize(
-    "arguments", [("solve", "none.toml"), ("solve", MODEL, "--accuracy", "5"), ("init", "x")]
-)
+@pytest.mark.parametrize("arguments", [("solve", "none.toml"), ("solve", MODEL, "--accuracy", "5"), ("init", "x")])
 def test_bad_input_ends_with_2_and_one_line(run, arguments):
     status, out, err = run(*arguments)
     assert (status, out, err.count("\n")) == (2, "", 1)
@@ -98,9 +96,7 @@ def test_without_libglu_design_runs_and_the_mesher_names_the_package(tmp_path):
 
 
 def test_a_legacy_console_gets_no_traceback():
-    done = python(
-        "import drypit.cli; drypit.cli.main()", "design", FIELD, "--lang", "ja", PYTHONIOENCODING="ascii"
-    )
+    done = python("import drypit.cli; drypit.cli.main()", "design", FIELD, "--lang", "ja", PYTHONIOENCODING="ascii")
     assert done.returncode == 0 and "1.323" in done.stdout
 
 
@@ -109,9 +105,7 @@ def test_with_nowhere_to_cache_and_one_thread_the_numbers_are_the_same(tmp_path)
     shutil.copytree(ROOT / "drypit", tmp_path / "drypit", ignore=shutil.ignore_patterns("__pycache__"))
     blocked = tmp_path / "drypit" / "fem" / "__pycache__"
     blocked.touch()
-    nowhere = dict.fromkeys(
-        ("HOME", "XDG_CACHE_HOME", "LOCALAPPDATA", "NUMBA_CACHE_DIR"), str(blocked / "none")
-    )
+    nowhere = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "LOCALAPPDATA", "NUMBA_CACHE_DIR"), str(blocked / "none"))
     code = "import sys, drypit; print(drypit.__file__, drypit.solve(drypit.load(sys.argv[1])).discharge, sep='\\n')"
     done = python(code, FIELD, cwd=tmp_path, NUMBA_NUM_THREADS="1", **nowhere)
     package, discharge = done.stdout.splitlines()

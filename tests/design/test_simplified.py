@@ -53,9 +53,7 @@ def test_more_layers_reduce_to_the_same_three():
 
 def test_a_square_pit_is_the_circle_of_equal_area():
     side = 54 * math.sqrt(math.pi)
-    square = FIELD.replace(
-        {"pit.outline": [(0, 0), (side, 0), (side, side), (0, side)], "wells.DW.ring.radius": 40}
-    )
+    square = FIELD.replace({"pit.outline": [(0, 0), (side, 0), (side, side), (0, side)], "wells.DW.ring.radius": 40})
     assert drypit.simplified_design(square).required_discharge * MINUTE == approx(1.32288, rel=1e-5)
 
 

@@ -41,11 +41,7 @@ def test_five_wells_fall_short():
 def test_a_well_past_its_capacity_fails_on_the_wetted_screen():
     result = drypit.verify(lone_well(level=-15).replace({"pit": {"radius": 10, "required_drawdown": 1}}))
     drawdown, capacity = result.checks
-    assert (
-        capacity.limit == approx(2 * math.pi * 0.3 * 5 * 0.01 / 15)
-        and not capacity.passed
-        and not result.passed
-    )
+    assert capacity.limit == approx(2 * math.pi * 0.3 * 5 * 0.01 / 15) and not capacity.passed and not result.passed
     assert drawdown.value == approx(45 * thiem(1, 10) / thiem(1, 0.3), rel=0.01)
 
 

@@ -61,9 +61,7 @@ def test_a_wall_to_the_base_cuts_the_inflow_as_a_ring_in_series(model):
     assert (result.budget.wall, result.budget.base) == approx((result.discharge, 0), abs=1e-6 * discharge)
     angles = np.linspace(0, 6, 50)
     for radius, expected in ((25, discharge * (thiem(1, 25) + in_wall)), (25.4, thiem(discharge, 25.4))):
-        assert result.drawdown_at(radius * np.cos(angles), radius * np.sin(angles), -4) == approx(
-            expected, abs=0.02
-        )
+        assert result.drawdown_at(radius * np.cos(angles), radius * np.sin(angles), -4) == approx(expected, abs=0.02)
 
 
 @both_models
@@ -101,9 +99,7 @@ def two_aquifers(seam, k, **well):
         {"name": "seam", "thickness": seam, "k": k},
         {"name": "lower", "thickness": 10, "k": 4e-4, "kv": 1e-1},
     ]
-    return lone_well(screen=(0, -10), **well).replace({"layers": layers}), math.sqrt(
-        seam / k / (1 / 1e-3 + 1 / 4e-3)
-    )
+    return lone_well(screen=(0, -10), **well).replace({"layers": layers}), math.sqrt(seam / k / (1 / 1e-3 + 1 / 4e-3))
 
 
 @both_models
@@ -135,9 +131,7 @@ def test_layers_with_their_own_levels(model):
 @both_models
 def test_a_screen_through_two_aquifers_has_one_level(model):
     project, _ = two_aquifers(1, 1e-14, rate=0)
-    result = drypit.solve(
-        project.replace({"layers.lower.water_level": 25, "wells.W.screen": (0, -21)}), model
-    )
+    result = drypit.solve(project.replace({"layers.lower.water_level": 25, "wells.W.screen": (0, -21)}), model)
     assert result.wells[0].level == approx(0.2 * 30 + 0.8 * 25, abs=1e-3)
     assert result.head_at(0.3, 0, [-2, -20]) == approx(26, abs=1e-3)
 

@@ -41,9 +41,7 @@ def errors(kind, across, down):
     found = space.values(field, np.column_stack([radius * np.cos(angle), radius * np.sin(angle), -depth]))
     exact = special.i0(WAVE * radius) / scale * np.cos(WAVE * depth)
     energy = math.pi * RADIUS * DEPTH * WAVE * special.i1(WAVE * RADIUS) / scale
-    return np.array(
-        [np.sqrt(np.mean((found - exact) ** 2)), abs((field * (system.operator @ field)).sum() - energy)]
-    )
+    return np.array([np.sqrt(np.mean((found - exact) ** 2)), abs((field * (system.operator @ field)).sum() - energy)])
 
 
 @pytest.mark.parametrize(

@@ -108,7 +108,6 @@ def test_l_shaped_pit():
     """The reference leaves the screens' ends open. Sealing them, as drypit does, lowers its flow by 0.4 %."""
     project, sealed = example("city-block"), 0.996
     drawdowns = {
-        point.at: sealed * value
-        for point, value in zip(project.points, (7.41, 7.71, 4.39, 6.52), strict=True)
+        point.at: sealed * value for point, value in zip(project.points, (7.41, 7.71, 4.39, 6.52), strict=True)
     }
     check(project, sealed * 0.01254, drawdowns, 1e-3)

@@ -42,8 +42,7 @@ def pumping():
     t = 60 * np.r_[-120, -60, -30, 0, MINUTES, 480 + MINUTES]
     wells = {"P1": (5, 2.31), "P2": (15, 2.45), "P3": (45, 2.28)}
     depths = {
-        f"{name} 水位（GL-m）": rest + stepped(t, r, [(0, 0.01), (28800, 0)])
-        for name, (r, rest) in wells.items()
+        f"{name} 水位（GL-m）": rest + stepped(t, r, [(0, 0.01), (28800, 0)]) for name, (r, rest) in wells.items()
     }
     write("confined", {"日時": clock(t), **depths})
 

@@ -50,9 +50,7 @@ def run(capsys):
 
 
 def words(page):
-    return html.unescape(
-        re.sub(r"<style>.*?</style>|<[^>]*>", " ", page.read_text(encoding="utf-8"), flags=re.S)
-    )
+    return html.unescape(re.sub(r"<style>.*?</style>|<[^>]*>", " ", page.read_text(encoding="utf-8"), flags=re.S))
 
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
@@ -110,9 +108,7 @@ def test_the_report_shows_users_text_as_text_and_gives_the_values_as_csv(run, tm
 
 def test_a_report_never_replaces_an_input(run, tmp_path):
     record = Path(shutil.copy(EXAMPLES / "slug-line.csv", tmp_path / "fit-readings.csv"))
-    (tmp_path / "a.toml").write_text(
-        (EXAMPLES / "slug-line.toml").read_text().replace("slug-line.csv", record.name)
-    )
+    (tmp_path / "a.toml").write_text((EXAMPLES / "slug-line.toml").read_text().replace("slug-line.csv", record.name))
     status, _, error = run("fit", tmp_path / "a.toml", "--out", tmp_path)
     assert (status, "is an input" in error) == (2, True)
     assert record.read_bytes() == (EXAMPLES / "slug-line.csv").read_bytes()

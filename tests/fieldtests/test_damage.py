@@ -45,9 +45,7 @@ def damaged(content, chance):
     content = bytearray(content)
     for _ in range(chance.choice([1, 1, 2, 3, 8])):
         at, source = (chance.randrange(len(content) + 1) for _ in range(2))
-        piece = chance.choice(
-            [b"", chance.choice(PIECES), chance.randbytes(1), content[source : source + 20]]
-        )
+        piece = chance.choice([b"", chance.choice(PIECES), chance.randbytes(1), content[source : source + 20]])
         content[at : at + chance.choice([0, 0, 1, 1, 4, 30])] = piece
     return bytes(content)
 
@@ -91,9 +89,7 @@ def test_damaged_workbooks(tmp_path):
 
 def absurd_test(chance):
     count = chance.choice([1, 2, 3, 4, 8, 30])
-    time = np.sort(np.round(chance.uniform(-0.1, 1, count), chance.choice([1, 6]))) * 10.0 ** chance.integers(
-        -2, 9
-    )
+    time = np.sort(np.round(chance.uniform(-0.1, 1, count), chance.choice([1, 6]))) * 10.0 ** chance.integers(-2, 9)
     shapes = [
         np.log1p(np.abs(time)),
         np.exp(-4 * np.abs(time) / (time.max() ** 2 + 1e-9) ** 0.5),
@@ -122,8 +118,7 @@ def absurd_test(chance):
     if kind == 1:
         method, column = chance.choice(InfiltrationTest.METHODS), chance.choice(["flow", "volume"])
         stages = [
-            {"head": size() * (-1 if method == "disc" else 1), "time": time, column: value * size()}
-            for _ in "abc"
+            {"head": size() * (-1 if method == "disc" else 1), "time": time, column: value * size()} for _ in "abc"
         ]
         return InfiltrationTest(
             methods=method,

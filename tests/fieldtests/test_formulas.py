@@ -81,9 +81,7 @@ def test_miyake_forward():
 
 def test_the_log_form_falls_short_of_equation_8_by_u():
     aquifer = miyake.Unconfined(2.5e-5, 0.03, 11.78, 0.044 / 60)
-    gap = (
-        (aquifer.drawdown(2.4, 1e6) - aquifer.log_form(2.4, 1e6)) * 4 * np.pi * 2.5e-5 * 11.78 / aquifer.rate
-    )
+    gap = (aquifer.drawdown(2.4, 1e6) - aquifer.log_form(2.4, 1e6)) * 4 * np.pi * 2.5e-5 * 11.78 / aquifer.rate
     assert gap == approx(aquifer.u(2.4, 1e6), rel=1e-3)
 
 

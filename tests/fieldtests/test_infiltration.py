@@ -57,10 +57,7 @@ def test_each_kind_of_record_gives_the_steady_flow(record):
 
 
 def test_a_flow_that_still_falls_is_not_called_steady():
-    assert (
-        "no steady part"
-        in fit("borehole", radius=0.05, head=1, time=TIME, volume=1e-4 * np.sqrt(TIME)).warnings[0]
-    )
+    assert "no steady part" in fit("borehole", radius=0.05, head=1, time=TIME, volume=1e-4 * np.sqrt(TIME)).warnings[0]
 
 
 def test_the_augers_range():

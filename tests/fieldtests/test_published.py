@@ -13,9 +13,7 @@ DAY = 86400
 
 def pumping(case, rate, distances, **keys):
     wells = [
-        Observation(
-            name=name, file=field_data(f"{case}/{name}.csv"), distance=r, pumped=name == "pumped-well"
-        )
+        Observation(name=name, file=field_data(f"{case}/{name}.csv"), distance=r, pumped=name == "pumped-well")
         for name, r in distances.items()
     ]
     return drypit.fit(PumpingTest(rate=rate, observations=wells, **keys)).to_dict()
@@ -54,9 +52,7 @@ def test_gridley():
     ("start", "n", "T", "S"), [("8 min", 20, 1.549e-3, 1.68e-5), ("60 min", 12, 1.493e-3, 1.83e-5)]
 )
 def test_gridley_lines(start, n, T, S):
-    found = pumping(
-        "gridley", "220 gpm", {"r824ft": "824 ft"}, methods="jacob", windows={"jacob": {"start": start}}
-    )
+    found = pumping("gridley", "220 gpm", {"r824ft": "824 ft"}, methods="jacob", windows={"jacob": {"start": start}})
     assert_matches(found["results"]["jacob"], readings=n, transmissivity=T, storativity=S)
 
 
@@ -90,9 +86,7 @@ def test_clark(start, n, T, r2s, C, rmse):
     keys = {"rate_file": field_data("clark-step/rates.csv"), "windows": {"step": {"start": start}}}
     found = pumping("clark-step", None, {"pumped-well": None}, **keys)["results"]["step"]
     assert_matches(found, readings=n, transmissivity=T / DAY, radius_squared_storativity=r2s, rmse=rmse)
-    assert_matches(
-        found, transient_well_loss=C * DAY**2, aquifer_loss=3.409e-3 * DAY, well_loss=2.07e-7 * DAY**2
-    )
+    assert_matches(found, transient_well_loss=C * DAY**2, aquifer_loss=3.409e-3 * DAY, well_loss=2.07e-7 * DAY**2)
 
 
 @pytest.mark.parametrize(
@@ -122,9 +116,7 @@ def slug(case, **keys):
 @pytest.mark.parametrize("initial", [0.56, None])
 def test_dawsonville(initial):
     found = slug("dawsonville", length=98, diameter=0.152, pipe_diameter=0.152, initial_displacement=initial)
-    assert_matches(
-        found["results"]["curve"], transmissivity=4.772e-4, storativity=1.67e-3, ss=1.71e-5, rmse=0.00435
-    )
+    assert_matches(found["results"]["curve"], transmissivity=4.772e-4, storativity=1.67e-3, ss=1.71e-5, rmse=0.00435)
     assert found["best"] == "curve"
 
 
@@ -138,13 +130,9 @@ def test_lincoln_county():
 PRATT = {"length": 1.52, "diameter": 0.25, "pipe_diameter": 0.128, "initial_displacement": 0.671}
 
 
-@pytest.mark.parametrize(
-    ("window", "n", "k"), [({}, 61, 4.613e-5), ({"start": 12, "end": 101}, 19, 5.068e-5)]
-)
+@pytest.mark.parametrize(("window", "n", "k"), [({}, 61, 4.613e-5), ({"start": 12, "end": 101}, 19, 5.068e-5)])
 def test_pratt_county_lines(window, n, k):
-    assert_matches(
-        slug("pratt-county", windows={"line": window}, **PRATT)["results"]["line"], readings=n, k=k
-    )
+    assert_matches(slug("pratt-county", windows={"line": window}, **PRATT)["results"]["line"], readings=n, k=k)
 
 
 def test_pratt_county_is_read_by_the_line_and_the_curve_is_doubted():
@@ -168,9 +156,9 @@ def test_hood():
 @pytest.mark.parametrize(("start", "slope"), [(1300, 0.007652), (1080, 0.00825)])
 def test_abofuo(start, slope):
     ring = {"radius": 0.0815, "head": 0, "insertion_depth": 0.01, "window": {"start": start}}
-    result = drypit.fit(
-        InfiltrationTest(methods="ring", file=field_data("abofuo-ring/ring.csv"), **ring)
-    ).results["ring"]
+    result = drypit.fit(InfiltrationTest(methods="ring", file=field_data("abofuo-ring/ring.csv"), **ring)).results[
+        "ring"
+    ]
     assert result.values["steady_rate"] / (np.pi * 0.0815**2) == approx(slope / 1000, rel=5e-3)
 
 

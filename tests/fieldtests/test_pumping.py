@@ -39,9 +39,7 @@ def test_jacob_value():
 def test_thiem_value():
     wells = [Observation(distance=r, drawdown=s) for r, s in [(5, 3.25), (15, 2.40), (50, 1.43)]]
     result = drypit.fit(PumpingTest(rate=0.01, observations=wells)).results["thiem"]
-    assert (result.transmissivity, result.values["radius_of_influence"]) == approx(
-        (2.01294e-3, 307.361), rel=3e-6
-    )
+    assert (result.transmissivity, result.values["radius_of_influence"]) == approx((2.01294e-3, 307.361), rel=3e-6)
     assert result.k is None
 
 
@@ -64,9 +62,7 @@ def test_miyakes_field_example():
 
 def test_the_corrected_form_does_not_apply_where_the_well_would_run_dry():
     drawdown = theis(TIME, 5, T=1e-4, S=0.05, Q=1e-3)
-    result = one(
-        "miyake-corrected", TIME, drawdown, 5, rate=1e-3, thickness=4, well_radius=0.1, porosity=0.05
-    )
+    result = one("miyake-corrected", TIME, drawdown, 5, rate=1e-3, thickness=4, well_radius=0.1, porosity=0.05)
     assert not result.applicable
 
 
@@ -183,9 +179,7 @@ def test_a_long_record_has_the_optimum_of_all_its_rows():
 
 def test_relative_weights_favour_the_early_readings():
     drawdown = theis(TIME, 20, **AQUIFER) + theis(TIME, 900, **AQUIFER)
-    errors = [
-        abs(one("theis", TIME, drawdown, weights=w).transmissivity / 2e-3 - 1) for w in ("equal", "relative")
-    ]
+    errors = [abs(one("theis", TIME, drawdown, weights=w).transmissivity / 2e-3 - 1) for w in ("equal", "relative")]
     assert errors[1] < errors[0] / 2
 
 
@@ -195,9 +189,7 @@ def test_log_time_weights_make_a_loggers_record_count_like_a_field_sheet():
 
     sheet, logged = np.geomspace(10, 1e5, 200), np.arange(10, 1e5, 5.0)
     expected = one("theis", sheet, drawdown(sheet)).transmissivity
-    assert one("theis", logged, drawdown(logged), weights="log-time").transmissivity == approx(
-        expected, rel=0.01
-    )
+    assert one("theis", logged, drawdown(logged), weights="log-time").transmissivity == approx(expected, rel=0.01)
 
 
 def test_jacob_drops_early_readings_until_the_condition_holds():
@@ -227,9 +219,7 @@ def test_recovery_leaves_out_the_flat_tail_after_a_steady_state(lag):
 def test_recovery_is_not_read_off_the_steep_part_that_well_storage_makes():
     lag, well = np.geomspace(5, 4e4, 50), {"T": 2e-4, "S": 2e-4, "rw": 0.1, "rc": 0.1, "skin": 5, "Q": 1e-3}
     drawdown = noisy(large_well(86400 + lag, **well) - large_well(lag, **well))
-    assert one("recovery", 86400 + lag, drawdown, 0.1, stop=86400, rate=1e-3).transmissivity == approx(
-        2e-4, rel=0.1
-    )
+    assert one("recovery", 86400 + lag, drawdown, 0.1, stop=86400, rate=1e-3).transmissivity == approx(2e-4, rel=0.1)
 
 
 def test_thiem_at_chosen_times_shows_the_cone_growing():
@@ -242,8 +232,7 @@ def test_thiem_at_chosen_times_shows_the_cone_growing():
 
 def steps(rates, drawdowns):
     listed = [
-        {"start": 3600 * n, "rate": q, "drawdown": s}
-        for n, (q, s) in enumerate(zip(rates, drawdowns, strict=True))
+        {"start": 3600 * n, "rate": q, "drawdown": s} for n, (q, s) in enumerate(zip(rates, drawdowns, strict=True))
     ]
     return drypit.fit(PumpingTest(rates=listed)).to_dict()["results"]["step"]
 
@@ -302,9 +291,7 @@ def test_water_that_moves_the_wrong_way_raises_a_question(column, question):
     time = np.r_[0, TIME]
     values = theis(time, 20, **AQUIFER) * (1 if column == "level" else -1) + 5 * (column != "drawdown")
     with pytest.raises(InputError, match=question):
-        drypit.fit(
-            PumpingTest(rate=0.01, observations=[Observation(distance=20, time=time, **{column: values})])
-        )
+        drypit.fit(PumpingTest(rate=0.01, observations=[Observation(distance=20, time=time, **{column: values})]))
 
 
 def test_a_rise_is_never_taken_for_residual_drawdown():

@@ -143,8 +143,7 @@ SHEETS = {
     "side by side": "time [s],P1 drawdown [m],P10 drawdown [m]\n" + "{t},{a},{b}\n",
     "own times": "P1,,P10,\nt [s],s [m],t [s],s [m]\n" + "{t},{a},{t},{b}\n",
     "merged heading": "経過時間,水位低下量 (m),\n(s),P1,P10\n" + "{t},{a},{b}\n",
-    "level and drawdown": "time [s],P1 level [m],P1 drawdown [m],P10 level [m],P10 drawdown [m]\n"
-    "{t},9,{a},9,{b}\n",
+    "level and drawdown": "time [s],P1 level [m],P1 drawdown [m],P10 level [m],P10 drawdown [m]\n{t},9,{a},9,{b}\n",
     "one below another": "well,time [s],drawdown [m]\n" + "P1,{t},{a}\0P10,{t},{b}\n",
 }
 
@@ -154,9 +153,7 @@ def test_several_wells_in_one_sheet(layout):
     heading, form = SHEETS[layout][:-1].rsplit("\n", 1)
     time = np.geomspace(60, 6e4, 8)
     values = list(zip(time, *(theis(time, r, T=2e-3, S=2e-4) for r in (10, 40)), strict=True))
-    text = "\n".join(
-        [heading, *(part.format(t=t, a=a, b=b) for part in form.split("\0") for t, a, b in values)]
-    )
+    text = "\n".join([heading, *(part.format(t=t, a=a, b=b) for part in form.split("\0") for t, a, b in values)])
     wells = [Observation(name=name, distance=r, readings=text) for name, r in (("P1", 10), ("P10", 40))]
     result = drypit.fit(PumpingTest(rate=0.01, methods="theis", observations=wells)).results["theis"]
     assert (result.transmissivity, result.storativity) == approx((2e-3, 2e-4), rel=1e-6)
@@ -181,9 +178,7 @@ def test_clock_times_count_from_the_start(start, keys):
         f"{t:%d/%m/%Y %H:%M},{d}\n" for t, d in zip(stamps, depth, strict=True)
     )
     wells = [Observation(distance=10, readings=text, **keys)]
-    result = drypit.fit(PumpingTest(rate=0.01, start=start, methods="theis", observations=wells)).results[
-        "theis"
-    ]
+    result = drypit.fit(PumpingTest(rate=0.01, start=start, methods="theis", observations=wells)).results["theis"]
     assert (result.transmissivity, result.storativity) == approx((2e-3, 2e-4), rel=1e-6)
     with pytest.raises(InputError, match="when the pump started"):
         drypit.fit(PumpingTest(rate=0.01, observations=wells))
@@ -193,13 +188,9 @@ def test_a_long_logger_file_takes_little_memory_for_each_row(tmp_path):
     time = np.arange(30_000)
     stamps = np.datetime_as_string(np.datetime64("2026-04-01T09:00:00") + time)
     levels = 10 - theis(time, 20, T=2e-3, S=2e-4)
-    lines = (
-        f"{at.replace('T', ',')},0,{level:.4f},12.345\n" for at, level in zip(stamps, levels, strict=True)
-    )
+    lines = (f"{at.replace('T', ',')},0,{level:.4f},12.345\n" for at, level in zip(stamps, levels, strict=True))
     (tmp_path / "a.csv").write_text("LEVEL\nUNIT: m\nDate,Time,ms,LEVEL,TEMPERATURE\n" + "".join(lines))
-    test = PumpingTest(
-        rate=0.01, start="9:00", observations=[Observation(distance=20, file=tmp_path / "a.csv")]
-    )
+    test = PumpingTest(rate=0.01, start="9:00", observations=[Observation(distance=20, file=tmp_path / "a.csv")])
     drypit.fit(test)  # Imports are not what is measured.
     tracemalloc.start()
     try:

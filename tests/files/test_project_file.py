@@ -61,9 +61,9 @@ def test_a_rate_as_people_type_it(read, typed, rate):
 
 
 def test_full_width_signs_outside_quotes(read):
-    assert read(
-        TEXT.replace("thickness = 14", "　thickness　＝　１４").replace("[0, -14]", "［0、－14］")
-    ) == read(TEXT)
+    assert read(TEXT.replace("thickness = 14", "　thickness　＝　１４").replace("[0, -14]", "［0、－14］")) == read(
+        TEXT
+    )
 
 
 @pytest.mark.parametrize(

@@ -21,9 +21,7 @@ AWKWARD = {
     "needle": small_pit([(0, 0), (90, 8), (0, 16)]),
     "slot": small_pit([(0, 0), (30, 0), (30, 20), (16, 20), (16, 8), (14.8, 8), (14.8, 20), (0, 20)]),
     "wedge cut in": small_pit([(0, 0), (30, 0), (30, 20), (17, 20), (15, 8), (13, 20), (0, 20)]),
-    "chamfer that the wall swallows": small_pit(
-        [(0, 0), (30, 0), (30, 15), (15.1, 15), (15, 15.1), (15, 30), (0, 30)]
-    ),
+    "chamfer that the wall swallows": small_pit([(0, 0), (30, 0), (30, 15), (15.1, 15), (15, 15.1), (15, 30), (0, 30)]),
     "small jog": small_pit([(0, 0), (15, 0), (15, 0.05), (30, 0.05), (30, 20), (0, 20)]),
     "trench": small_pit([(-100, 9), (130, 9), (130, 13), (-100, 13)], point=(15, 11)),
     "arc of many chords": small_pit(np.column_stack([15 + 20 * np.cos(TURN), 10 + 12 * np.sin(TURN)])),
@@ -66,9 +64,7 @@ def test_awkward_sites_mesh_and_solve(name):
 def test_the_outer_face_is_the_mitred_offset(name):
     wall = layout_of(AWKWARD[name]).walls[0]
     expected = shapely.Polygon(wall.inner.corners).buffer(0.5, join_style="mitre", mitre_limit=100)
-    assert (
-        expected.symmetric_difference(shapely.Polygon(wall.outer.corners)).area < 0.005 * wall.footprint.area
-    )
+    assert expected.symmetric_difference(shapely.Polygon(wall.outer.corners)).area < 0.005 * wall.footprint.area
 
 
 def test_meshing_off_the_main_thread():

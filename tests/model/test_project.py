@@ -73,18 +73,14 @@ def test_a_fault_is_refused_by_name(changes, message):
 
 def test_replace_leaves_the_original_and_keeps_defaults_tied():
     project = example("city-block")
-    changed = project.replace(
-        {"layers.gravel.k": "1 cm/s", "layers.upper sand.k": 1e-3, "wells.DW.rate": "60 L/min"}
-    )
+    changed = project.replace({"layers.gravel.k": "1 cm/s", "layers.upper sand.k": 1e-3, "wells.DW.rate": "60 L/min"})
     assert (changed.layers[4].kv, changed.layers[0].kv) == approx((0.01, 2e-5))
     assert (changed.wells[0].rate, changed.wells[0].drawdown) == (approx(1e-3), None)
     assert project == example.__wrapped__("city-block") != changed
 
 
 def test_replace_finds_names_with_dots_and_items_of_lists():
-    changed = small_pit().replace(
-        {"layers.sand.name": "no. 1.5", "layers.no. 1.5.k": 2e-4, "wells.DW.screen.1": -9}
-    )
+    changed = small_pit().replace({"layers.sand.name": "no. 1.5", "layers.no. 1.5.k": 2e-4, "wells.DW.screen.1": -9})
     assert (changed.layers[0].k, changed.wells[0].screen) == (2e-4, (0, -9))
 
 

@@ -63,9 +63,7 @@ def test_the_hand_calculation_shows_the_papers_numbers(tmp_path):
 def test_figures_carry_their_own_japanese_font():
     with styled():
         font = findfont(matplotlib.rcParams["font.family"][1], fallback_to_default=False)
-        assert "matplotlib_fontja" in font and all(
-            get_font(font).get_char_index(ord(c)) for c in "揚水井止水壁"
-        )
+        assert "matplotlib_fontja" in font and all(get_font(font).get_char_index(ord(c)) for c in "揚水井止水壁")
         assert Figure().text(0, 0, "x").get_fontfamily() == matplotlib.rcParams["font.family"]
 
 
@@ -82,9 +80,7 @@ def test_without_opengl_the_report_is_still_written(tmp_path, monkeypatch):
 def test_reports_of_idle_and_recharging_wells(tmp_path, well):
     project = lone_well(**well).replace({"pit": {"radius": 9, "required_drawdown": 1}})
     assert "FAIL" in drypit.verify(project).report(tmp_path).read_text(encoding="utf-8")
-    assert "Axisymmetric" in drypit.solve(project, "axisymmetric").report(tmp_path).read_text(
-        encoding="utf-8"
-    )
+    assert "Axisymmetric" in drypit.solve(project, "axisymmetric").report(tmp_path).read_text(encoding="utf-8")
 
 
 def test_a_failed_report_leaves_the_old_one(tmp_path):

@@ -60,15 +60,10 @@ def supported_curve(estimates: dict[str, Estimate]) -> tuple[str, Text] | None:
     enough = [
         name
         for name, model in models.items()
-        if _near_enough(model, closest)
-        or scores[name] <= least + _MARGIN * bool(follows_record(model).passed)
+        if _near_enough(model, closest) or scores[name] <= least + _MARGIN * bool(follows_record(model).passed)
     ]
     plain = [name for name in enough if name not in FULLER]
-    best = (
-        min(plain, key=lambda n: (models[n].parameters, scores[n]))
-        if plain
-        else min(scores, key=scores.__getitem__)
-    )
+    best = min(plain, key=lambda n: (models[n].parameters, scores[n])) if plain else min(scores, key=scores.__getitem__)
     rivals = [
         name
         for name, model in models.items()

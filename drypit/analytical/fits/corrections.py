@@ -53,9 +53,7 @@ def within_references(
     return readings, time
 
 
-def corrected_level(
-    readings: Readings, time: Array, gauge: Gauge, around: Surroundings, remarks: Remarks
-) -> Array:
+def corrected_level(readings: Readings, time: Array, gauge: Gauge, around: Surroundings, remarks: Remarks) -> Array:
     """Return the level, upward, as it would have been in still surroundings. `time` is from the start."""
     level = upward(readings)
     terms: dict[str, Array] = {}
@@ -65,8 +63,7 @@ def corrected_level(
         terms["air"] = -air
     elif gauge.absolute or (readings.absolute and gauge.absolute is None):
         remarks.warn(
-            "the sensor feels the air pressure, and there is no [air_pressure] record: "
-            "1 hPa passes for 1 cm.",
+            "the sensor feels the air pressure, and there is no [air_pressure] record: 1 hPa passes for 1 cm.",
             "絶対圧の記録だが [air_pressure] がない。気圧変化 1 hPa が水位 1 cm の誤差になる。",
         )
     if around.background is not None:
@@ -107,9 +104,7 @@ class _Series:
         if reference.clock and beside.clock and reference.clock.dated and beside.clock.dated:
             zones = reference.clock.utc_offset, beside.clock.utc_offset
             shift = 0.0 if zones[0] is None or zones[1] is None else zones[1] - zones[0]
-            lead = min(
-                (a + shift - b for a in reference.clock.origins for b in beside.clock.origins), key=abs
-            )
+            lead = min((a + shift - b for a in reference.clock.origins for b in beside.clock.origins), key=abs)
             return cls(reference.time + lead + time[0] - beside.time[0], upward(reference))
         if np.isinf(reference.time[0]):
             raise InputError('has no times. Add "time".')
@@ -141,9 +136,7 @@ def _background(
         lag = _best_lag(series, time[before], level[before]) if gauge.background_factor is None else 0.0
     if not lag:
         return series.at(time)
-    remarks.note(
-        f"The background is delayed by {lag / 60:.0f} min.", f"背景水位の遅れを {lag / 60:.0f} 分とした。"
-    )
+    remarks.note(f"The background is delayed by {lag / 60:.0f} min.", f"背景水位の遅れを {lag / 60:.0f} 分とした。")
     if not series.covers(time[time > 0] - lag).all():
         raise InputError(f"does not cover the test once it is delayed by {lag / 60:.0f} min. Check the lag.")
     # Where the delayed record begins too late, the nearest value stands in; `_factors` skips such rows.
@@ -173,9 +166,7 @@ def _factors(
     """Return each term's factor: as given, or by regression on the readings before the test."""
     factors = {name: value for name, value in given.items() if value is not None}
     if "background" in terms:
-        before = before & (
-            np.arange(len(level)) >= np.argmax(terms["background"] != terms["background"][0]) - 1
-        )
+        before = before & (np.arange(len(level)) >= np.argmax(terms["background"] != terms["background"][0]) - 1)
     rest = (level - sum(factors[name] * terms[name] for name in factors))[before]
     found = _regression(rest, {name: term[before] for name, term in terms.items() if name not in factors})
     for name in terms:
@@ -223,8 +214,7 @@ def _fallback(name: str, remarks: Remarks) -> float:
     remarks.warn(
         "the readings before the test do not fix how this well follows the background, so all of it is "
         "subtracted. Set background_factor.",
-        "試験前の測定値からは背景水位への応答を決められないため、全量を差し引いた。"
-        "background_factor を指定すること。",
+        "試験前の測定値からは背景水位への応答を決められないため、全量を差し引いた。background_factor を指定すること。",
     )
     return 1.0
 

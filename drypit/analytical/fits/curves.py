@@ -42,9 +42,7 @@ class Curve:
     def unpack(self, x: Array) -> tuple[Aquifer, list[Any]]:
         """Return the aquifer and the image distances, for one set of parameters or for rows of them."""
         columns = x if x.ndim == 1 else x.T[:, :, None]
-        values = [
-            (name, at if name == "skin" else np.exp(at)) for name, at in zip(self.free, columns, strict=True)
-        ]
+        values = [(name, at if name == "skin" else np.exp(at)) for name, at in zip(self.free, columns, strict=True)]
         beyond = [value for name, value in values if name == "image"]
         images = [part.well.distance + more for part, more in zip(self.sampling.parts, beyond, strict=False)]
         return replace(self.fixed, **{name: value for name, value in values if name != "image"}), images
@@ -54,9 +52,7 @@ class Curve:
 
     def optimum(self, starts: Array, refine: int = 1) -> Optimum:
         bounds = np.array([self._skins() if name == "skin" else np.log(_RANGES[name]) for name in self.free])
-        return minimise(
-            self.drawdown, self.sampling.observed, self.sampling.weight, starts, bounds, refine=refine
-        )
+        return minimise(self.drawdown, self.sampling.observed, self.sampling.weight, starts, bounds, refine=refine)
 
     def _skins(self) -> tuple[float, float]:
         """Return the range of the skin: the bore that a negative one stands for stops at the nearest well."""
@@ -106,18 +102,14 @@ def _curve(pumping: Pumping, method: str) -> Curve:
     test = pumping.test
     stores = method == "papadopulos" or (method != "theis" and (test.casing_radius or test.fit_casing_radius))
     if stores and test.well_radius is None:
-        raise NoEstimate(
-            'needs "well_radius", the radius of the bore.', "揚水井の半径 well_radius が必要である。"
-        )
+        raise NoEstimate('needs "well_radius", the radius of the bore.', "揚水井の半径 well_radius が必要である。")
     wells = pumping.transient if stores else pumping.observed
     parts = parts_of(pumping, wells, [pumping.in_window(method, well.time) for well in wells])
     fixed = Aquifer(1.0, 1.0, image=_IMAGES.get(method, 0))
     free = ["transmissivity", "storativity"] + ["resistance"] * (method == "hantush")
     free += ["image"] * len(parts) * (method in _IMAGES)
     if stores:
-        fixed = replace(
-            fixed, well_radius=test.well_radius, casing_radius=test.casing_radius, skin=test.skin or 0
-        )
+        fixed = replace(fixed, well_radius=test.well_radius, casing_radius=test.casing_radius, skin=test.skin or 0)
         free += ["casing_radius"] * (test.fit_casing_radius or test.casing_radius is None)
         free += ["skin"] * (test.skin is None and len({part.well.pumped for part in parts}) == 2)
     require_readings(distinct_readings(parts), len(free))
@@ -134,9 +126,7 @@ def _search(curve: Curve) -> tuple[Curve, Optimum]:
     added = np.isin(curve.free, ("resistance", "image"))
     if not added.any() or not (stores or curve.fixed.image or _is_open(curve, optimum, added)):
         return curve, optimum
-    plain, base = _search(
-        Curve(curve.sampling, replace(curve.fixed, image=0), tuple(compress(curve.free, ~added)))
-    )
+    plain, base = _search(Curve(curve.sampling, replace(curve.fixed, image=0), tuple(compress(curve.free, ~added))))
     if stores:  # A slim well's fit is a poor guide here, so start from the plain model too.
         onset = log_range(curve.sampling.last / 1e4, 5 * curve.sampling.last, 2)
         shift, onset = combinations([0.0, -1, -3], onset).T
@@ -156,9 +146,7 @@ def _is_open(curve: Curve, optimum: Optimum, added: Mask) -> bool:
     """Return whether the record fixes none of the added parameters to within a factor of e."""
     sampling = curve.sampling
     residuals = sampling.weight * (sampling.observed - curve.drawdown(optimum.x))
-    spread = Spread.of(
-        optimum.jacobian, [residuals], float(np.abs(sampling.observed * sampling.weight).max())
-    )
+    spread = Spread.of(optimum.jacobian, [residuals], float(np.abs(sampling.observed * sampling.weight).max()))
     return all((spread.quantity(1, axis).error or 0) >= 1 for axis in np.eye(len(added))[added])
 
 
@@ -180,9 +168,7 @@ def fit_curve(pumping: Pumping, method: str) -> Estimate:
             "同定できない。水位低下量が時間とともに増えていない。定常状態には thiem を用いること。",
         )
     wells = [part.well for part in sampling.parts]
-    in_well_only = all(well.pumped for well in wells) and (
-        aquifer.well_radius is None or pumping.test.skin is None
-    )
+    in_well_only = all(well.pumped for well in wells) and (aquifer.well_radius is None or pumping.test.skin is None)
     pumping.put_aquifer(estimate, fitted[0], None if in_well_only else fitted[1])
     named = dict(zip(curve.free, fitted, strict=True))
     estimate.put(casing_radius=named.get("casing_radius"), skin=named.get("skin"))
@@ -229,9 +215,7 @@ def _add_match_point(estimate: Estimate, curve: Curve, optimum: Optimum, pumping
 def _add_leakage(estimate: Estimate, resistance: Quantity, in_well_only: bool) -> None:
     estimate.checks.append(checks.felt(resistance.error, "leakage", "漏水"))
     if estimate.checks[-1].passed and not in_well_only:
-        estimate.put(
-            resistance=resistance, leakage_factor=math.sqrt(estimate["transmissivity"] * resistance.value)
-        )
+        estimate.put(resistance=resistance, leakage_factor=math.sqrt(estimate["transmissivity"] * resistance.value))
 
 
 def _add_images(estimate: Estimate, curve: Curve, beyond: list[Quantity], in_well_only: bool) -> None:

@@ -40,9 +40,7 @@ class Displacement:
     """Time zero on the record's own scale."""
 
 
-def displacement_of(
-    test: SlugTest, readings: Readings, around: Surroundings, remarks: Remarks
-) -> Displacement:
+def displacement_of(test: SlugTest, readings: Readings, around: Surroundings, remarks: Remarks) -> Displacement:
     """Return the recovery, from the valve's opening or from the greatest displacement."""
     if np.isinf(readings.time[0]):
         raise InputError('the readings have no times. Add "time".')
@@ -72,9 +70,7 @@ def displacement_of(
         s, initial, ratio = s * given, given, False
     equilibrium = sign * rest if levels else None
     offset = float(readings.time[0] - time[0])
-    return Displacement(
-        time[rows], s, initial, equilibrium, ratio, whole, readings.measures, readings.origin, offset
-    )
+    return Displacement(time[rows], s, initial, equilibrium, ratio, whole, readings.measures, readings.origin, offset)
 
 
 def _onset(
@@ -145,9 +141,7 @@ def _equilibrium(time: Array, level: Array, before: float | None, sign: int, rem
             "計器を確認するか、equilibrium_level を指定すること。",
         )
     if asymptote is None:
-        raise InputError(
-            'the record does not level off enough to show its asymptote. Give "equilibrium_level".'
-        )
+        raise InputError('the record does not level off enough to show its asymptote. Give "equilibrium_level".')
     remarks.note(
         f"The equilibrium level, {sign * asymptote:.3f} m, is the asymptote of the record (A.1).",
         f"平衡水位 {sign * asymptote:.3f} m は水位の漸近値として推定した（A.1）。",
@@ -167,9 +161,7 @@ def _asymptote(time: Array, level: Array) -> float | None:
     if len(np.unique(time)) < 5 or np.ptp(level) == 0:
         return None
     later, start = time > 0, level[0]
-    weight, time, level = condense(
-        log_bins(time[later]), np.ones(later.sum()), time[later], level[later] - start
-    )
+    weight, time, level = condense(log_bins(time[later]), np.ones(later.sum()), time[later], level[later] - start)
     contour = Contour.spanning(time[0], time[-1])
     kernel = contour.kernel(time)
     paces = log_range(0.03 / time[-1], 30 / time[-1] if len(time) < 9 else 1 / time[2], 3)
@@ -189,9 +181,7 @@ def _asymptote(time: Array, level: Array) -> float | None:
 
     bounds = np.array([[paces[0] - 5, paces[-1] + 8], [-25, 1]])
     simple = minimise(lambda x: limit(exponential(x))[1], level, weight, paces[:, None], bounds[:1])
-    curved = minimise(
-        lambda x: limit(type_curve(x))[1], level, weight, combinations(paces, [-12, -6, -2]), bounds
-    )
+    curved = minimise(lambda x: limit(type_curve(x))[1], level, weight, combinations(paces, [-12, -6, -2]), bounds)
     better = (simple.cost - curved.cost) * (len(time) - 4) > 6 * curved.cost  # An F test.
     shape = type_curve(curved.x[None]) if better else exponential(simple.x[None])
     asymptote = float(limit(shape)[0][0])

@@ -65,14 +65,10 @@ class Pumping:
         window = self.test.windows.get(method)
         return np.ones(len(time), bool) if window is None else window.holds(time)
 
-    def put_aquifer(
-        self, estimate: Estimate, transmissivity: Quantity, storativity: Quantity | None = None
-    ) -> None:
+    def put_aquifer(self, estimate: Estimate, transmissivity: Quantity, storativity: Quantity | None = None) -> None:
         """Add T and S, and what follows from them: k, and Ss or Sy."""
         thickness = self.test.thickness
-        estimate.put(
-            k=transmissivity.times(1 / thickness) if thickness else None, transmissivity=transmissivity
-        )
+        estimate.put(k=transmissivity.times(1 / thickness) if thickness else None, transmissivity=transmissivity)
         estimate.put(storativity=storativity, sy=storativity if self.test.unconfined else None)
         if storativity and thickness and not self.test.unconfined:
             estimate.put(ss=storativity.times(1 / thickness))
@@ -91,13 +87,9 @@ def drawdowns(
     if np.isinf(readings.time[0]):
         return _steady(name, well, readings, test)
     if readings.stage is not None and np.ptp(readings.stage) > 0:
-        raise InputError(
-            'the table holds several distances. Add a "well" column that names each row\'s well.'
-        )
+        raise InputError('the table holds several distances. Add a "well" column that names each row\'s well.')
     distance, pumped = _place(well, test, None if readings.stage is None else float(readings.stage[0]))
-    readings, time = within_references(
-        readings, _since_start(well, readings, test, schedule), around, remarks
-    )
+    readings, time = within_references(readings, _since_start(well, readings, test, schedule), around, remarks)
     level = corrected_level(readings, time, well, around, remarks)
     rise = readings.measures == "rise"
     datum = _datum(well, readings, time, level, remarks) if readings.measures in LEVELS else 0.0
@@ -120,9 +112,7 @@ def drawdowns(
     _check_sense(record, readings.measures, schedule, remarks)
     initial = None if readings.measures not in LEVELS else -datum if readings.measures == "depth" else datum
     before = (time <= 0) & (not rise)
-    return [
-        replace(record, initial_level=initial, before=(time[before], datum - level[before]), observation=well)
-    ]
+    return [replace(record, initial_level=initial, before=(time[before], datum - level[before]), observation=well)]
 
 
 def _place(well: Observation, test: PumpingTest, listed: float | None) -> tuple[float, bool]:
@@ -216,9 +206,7 @@ def _check_sense(record: Drawdown, measures: str, schedule: Schedule, remarks: R
     _check_pumping(record, measures, time[time <= schedule.first_change], s, clear, remarks)
 
 
-def _check_pumping(
-    record: Drawdown, measures: str, time: Array, s: Array, clear: float, remarks: Remarks
-) -> None:
+def _check_pumping(record: Drawdown, measures: str, time: Array, s: Array, clear: float, remarks: Remarks) -> None:
     """Check the readings at the first rate, whose times these are. A change above `clear` is not noise."""
     first = s[: len(time)]
     if -_drift(first) > max(clear, 0.5 * np.abs(s).max()) and first[0] >= 0.9 * first.max():
@@ -239,8 +227,7 @@ def _check_pumping(
         and first[0] > 0.7 * first[-1] > 0
     ):
         remarks.warn(
-            "the drawdown is large from the first reading. "
-            'If the column is a depth to water, set measures = "depth".',
+            'the drawdown is large from the first reading. If the column is a depth to water, set measures = "depth".',
             '最初の測定値から水位低下量が大きい。列が水面までの深さであれば measures = "depth" とすること。',
         )
 

@@ -51,9 +51,7 @@ def analyse_infiltration(test: InfiltrationTest, records: Sequence[Readings | No
     return analysis
 
 
-def _flows(
-    test: InfiltrationTest, stage: Stage, readings: Readings | None, remarks: Remarks
-) -> list[SteadyFlow]:
+def _flows(test: InfiltrationTest, stage: Stage, readings: Readings | None, remarks: Remarks) -> list[SteadyFlow]:
     """Return the steady flow of a stage, or of each head in its table."""
     if stage.head is None and (readings is None or readings.stage is None):
         raise InputError('"head" is missing. Give the head of water h, or a column like "head [cm]".')
@@ -62,11 +60,7 @@ def _flows(
     remarks.notes += readings.remarks.notes
     remarks.warnings += readings.remarks.warnings
     heads = np.full(len(readings.time), stage.head) if stage.head is not None else np.asarray(readings.stage)
-    if (
-        stage.head is not None
-        and readings.stage is not None
-        and np.ptp(readings.stage) > 0.2 * abs(stage.head)
-    ):
+    if stage.head is not None and readings.stage is not None and np.ptp(readings.stage) > 0.2 * abs(stage.head):
         raise InputError('the table holds several heads. Remove "head" to use them.')
     window = stage.window or test.window or test._window((test.methods or ("",))[0])
     groups = np.split(np.arange(len(heads)), np.flatnonzero(np.diff(heads)) + 1)
@@ -168,9 +162,7 @@ def _ponded(test: InfiltrationTest, flows: list[SteadyFlow], method: str) -> Est
             other: _per_flow(test, method, head, other) / _per_flow(test, method, head, alpha)
             for other in formulas.SOILS
         }
-        estimate.extras["k_by_alpha"] = [
-            {"alpha": a, "k": estimate["k"] * ratio} for a, ratio in ratios.items()
-        ]
+        estimate.extras["k_by_alpha"] = [{"alpha": a, "k": estimate["k"] * ratio} for a, ratio in ratios.items()]
         if test.alpha is None:
             estimate.note(
                 "α = 12 1/m, the standard's first choice, is assumed.",
@@ -205,9 +197,7 @@ def _per_flow(test: InfiltrationTest, method: str, head: float, alpha: float) ->
     """Return kfs for a unit steady flow."""
     if method in ("ring", "auger"):
         formula = formulas.ring if method == "ring" else formulas.auger
-        return formula(
-            rate=1, head=head, radius=test.radius, shape=_shape(test, method, head, alpha), alpha=alpha
-        )
+        return formula(rate=1, head=head, radius=test.radius, shape=_shape(test, method, head, alpha), alpha=alpha)
     length = test.length if method == "packer" and test.length else head
     if length > head * (1 + 1e-9):
         raise NoEstimate(
@@ -228,9 +218,7 @@ def _of_apparatus(test: InfiltrationTest, method: str, heads: list[float], estim
         return [_between(name, test.insertion_depth or 0.0, 0.03, 0.05, advice)]
     if method == "auger":
         name = Text("h/r0, 0.5 to 10", "h/r0 が 0.5～10")
-        advice = Text(
-            "The polynomials for C are unreliable there.", "この範囲外では C の多項式は信頼できない。"
-        )
+        advice = Text("The polynomials for C are unreliable there.", "この範囲外では C の多項式は信頼できない。")
         return [_between(name, head / test.radius, 0.5, 10, advice) for head in heads]
     estimate.note(
         "The formula ignores capillarity. In fine soil it overstates kfs, by up to about three times.",

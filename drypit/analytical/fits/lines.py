@@ -28,8 +28,7 @@ def fit_line(x: Array, y: Array) -> Line:
     """Return the least-squares line. Through two points it has no interval."""
     if len(x) < 2 or np.ptp(x) <= 1e-12 * np.abs(x).max():
         raise NoEstimate(
-            "not identifiable: a line needs two different readings or more. "
-            "Add readings, or widen the window.",
+            "not identifiable: a line needs two different readings or more. Add readings, or widen the window.",
             "同定できない。直線には異なる測定値が 2 個以上必要である。測定値を増やすか、範囲を広げること。",
         )
     centred = x - x.mean()

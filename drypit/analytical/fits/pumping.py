@@ -77,9 +77,7 @@ def _allowed(pumping: Pumping) -> list[str]:
         "miyake-corrected": unconfined and test.well_radius is not None,
     }
     if not any(possible.values()):
-        raise InputError(
-            "observations: one steady drawdown allows no method. Add a well, or a record in time."
-        )
+        raise InputError("observations: one steady drawdown allows no method. Add a well, or a record in time.")
     return [method for method in test.METHODS if possible[method]]
 
 
@@ -90,9 +88,7 @@ def _choose(analysis: Analysis, pumping: Pumping) -> None:
     unconfined = [name for name in UNCONFINED if name in applicable]
     curve = supported_curve(estimates)
     if unconfined and (
-        curve is None
-        or curve[0] == "theis"
-        or estimates[unconfined[0]]["rmse"] <= estimates[curve[0]]["rmse"]
+        curve is None or curve[0] == "theis" or estimates[unconfined[0]]["rmse"] <= estimates[curve[0]]["rmse"]
     ):
         analysis.best = unconfined[0]
         analysis.verdict = Text(
@@ -121,6 +117,5 @@ def _doubt(estimates: dict[str, Estimate], best: str) -> None:
             estimate.warn(
                 f"the data support {best}, whose effect this method ignores. "
                 f"Its T is {ratio:.2f} times that of {best}.",
-                f"データは {best} を支持するが、この方法はその影響を考慮しない。"
-                f"T は {best} の {ratio:.2f} 倍である。",
+                f"データは {best} を支持するが、この方法はその影響を考慮しない。T は {best} の {ratio:.2f} 倍である。",
             )

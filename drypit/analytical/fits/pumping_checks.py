@@ -55,9 +55,7 @@ def of_aquifer(estimate: Estimate, pumping: Pumping, wells: Sequence[Drawdown]) 
     if storativity is not None:
         estimate.checks.append(plausible_storage(storativity.value))
         if (storativity.reach or 0) > math.log(10):
-            estimate.warn(
-                "S is not known to within a factor of ten.", "貯留係数は 1 桁の精度でも決まらない。"
-            )
+            estimate.warn("S is not known to within a factor of ten.", "貯留係数は 1 桁の精度でも決まらない。")
     if pumping.test.unconfined and pumping.test.thickness:
         estimate.checks.append(
             at_most(
@@ -189,9 +187,7 @@ def _layout(pumping: Pumping) -> list[Check]:
             ),
             gaps.max() / gaps.min() if len(gaps) > 1 else None,
             3,
-            Text(
-                "One well governs the slope against distance.", "距離に対する勾配が 1 本の井戸に左右される。"
-            )
+            Text("One well governs the slope against distance.", "距離に対する勾配が 1 本の井戸に左右される。")
             if len(gaps) > 1
             else Text("Needs three wells.", "観測井 3 本が必要。"),
         ),
@@ -207,13 +203,9 @@ def _rates(pumping: Pumping, critical_rate: float | None) -> list[Check]:
             Text("constant rate: range, % of the mean", "揚水流量が一定: 変動幅（平均に対する %）"),
             None if test.rate or stepped else 100 * np.ptp(rates) / rates.mean(),
             10,
-            Text(
-                "Taken as stated: there is no record of the rate.", "流量の記録がないため、記載の値によった。"
-            )
+            Text("Taken as stated: there is no record of the rate.", "流量の記録がないため、記載の値によった。")
             if test.rate
-            else Text(
-                "The changes are allowed for by superposition.", "流量の変化は重ね合わせにより考慮した。"
-            ),
+            else Text("The changes are allowed for by superposition.", "流量の変化は重ね合わせにより考慮した。"),
         ),
         at_most(
             Text("test rate over the critical rate", "揚水流量 ÷ 限界揚水流量"),

@@ -48,9 +48,7 @@ def _weights(kind: str, observed: Array, lag: Array, step: Array) -> Array:
         size = np.abs(observed).max() or 1.0
         return size / np.maximum(np.abs(observed), 0.02 * size)
     if kind == "log-time":  # Each fifth of a log cycle counts the same.
-        _, group, count = np.unique(
-            np.floor(5 * np.log10(lag)) + 1e3 * step, return_inverse=True, return_counts=True
-        )
+        _, group, count = np.unique(np.floor(5 * np.log10(lag)) + 1e3 * step, return_inverse=True, return_counts=True)
         return 1 / np.sqrt(count[group])
     return np.ones(len(observed))
 
@@ -85,9 +83,7 @@ class Sampling:
 
     def _kernel(self, time: Array) -> Complex:
         kernel, step = np.zeros((len(self._contour.p), len(time)), complex), self.schedule.step(time)
-        for index, (start, change) in enumerate(
-            zip(self.schedule.starts, self.schedule.changes, strict=True)
-        ):
+        for index, (start, change) in enumerate(zip(self.schedule.starts, self.schedule.changes, strict=True)):
             kernel[:, step >= index] += change * self._contour.kernel(time[step >= index] - start)
         return kernel
 
@@ -117,9 +113,7 @@ def _response(aquifer: Aquifer, well: Drawdown, image: Any, p: Complex) -> Compl
     return aquifer.response(p, well.distance, pumped=well.pumped, image_distance=image)
 
 
-def superposed(
-    aquifer: Aquifer, image: float | None, schedule: Schedule, well: Drawdown, time: Array
-) -> Array:
+def superposed(aquifer: Aquifer, image: float | None, schedule: Schedule, well: Drawdown, time: Array) -> Array:
     """Return the drawdown in a well at any times after the start."""
     unit = inverse(partial(_response, aquifer, well, image), *_span(schedule, well, time))
     times = np.r_[time, schedule.stop] if well.rise else time

@@ -65,9 +65,7 @@ def schedule_of(test: PumpingTest, measured: Readings | None, remarks: Remarks) 
         else:
             starts, rates = np.zeros(1), np.array([test.rate])
         if rates.min() < 0 or rates[0] < 1e-12:
-            raise InputError(
-                "rates that take water out are positive, and time counts from the first of them."
-            )
+            raise InputError("rates that take water out are positive, and time counts from the first of them.")
     if test.stop is not None:
         stop = since(test.start, test.stop)
         if (rates[starts > stop] > 0).any():

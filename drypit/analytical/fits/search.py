@@ -36,9 +36,7 @@ def log_range(low: float, high: float, per_decade: float) -> Array:
     return np.linspace(np.log(low), np.log(high), max(count, 2))
 
 
-def minimise(
-    model: Model, observed: Array, weight: Array, starts: Array, bounds: Array, *, refine: int = 1
-) -> Optimum:
+def minimise(model: Model, observed: Array, weight: Array, starts: Array, bounds: Array, *, refine: int = 1) -> Optimum:
     """Return the least weighted sum of squares, from the `refine` best of the `starts`.
 
     `bounds` has a row of lower and upper bound for each parameter.

@@ -45,9 +45,7 @@ def fit_jacob(pumping: Pumping) -> Estimate:
     traces = [_jacob_trace(pumping, well) for well in wells]
     require_readings(sum(len(np.unique(trace.x[trace.used])) for trace in traces), 2)
     # 1/u counts from the last change of rate.
-    ages = [
-        np.log10(pumping.schedule.lag(t.time) / w.distance**2) for t, w in zip(traces, wells, strict=True)
-    ]
+    ages = [np.log10(pumping.schedule.lag(t.time) / w.distance**2) for t, w in zip(traces, wells, strict=True)]
     x, s, used = (np.concatenate([getattr(t, key) for t in traces]) for key in ("x", "observed", "used"))
     age, estimate = np.concatenate(ages), Estimate()
     if "jacob" not in pumping.test.windows:
@@ -63,9 +61,7 @@ def fit_jacob(pumping: Pumping) -> Estimate:
     zero = min(max(-line.intercept / line.slope, -100), 100)
     gradient = [-_LN10 / line.slope, -(1 + _LN10 * zero) / line.slope]
     storativity = line.spread.quantity(JACOB * transmissivity.value * 10**zero, gradient)
-    estimate.traces = [
-        replace(trace, x=10 ** np.clip(trace.x, -99, 99), fitted=line(trace.x)) for trace in traces
-    ]
+    estimate.traces = [replace(trace, x=10 ** np.clip(trace.x, -99, 99), fitted=line(trace.x)) for trace in traces]
     pumping.put_aquifer(estimate, transmissivity, None if wells[0].pumped else storativity)
     estimate.put(slope=line.slope, zero_time_over_r2=10**zero, rmse=rms(estimate.residuals))
     estimate.checks.append(
@@ -115,9 +111,7 @@ def fit_recovery(pumping: Pumping) -> Estimate:
     stop, schedule = pumping.schedule.stop, pumping.schedule
     wells = [well for well in pumping.transient if stop and (well.time > stop * (1 + 1e-12)).sum() > 1]
     if stop is None or not wells:
-        raise NoEstimate(
-            'needs "stop" and readings after it.', "揚水停止 stop と、その後の測定値が必要である。"
-        )
+        raise NoEstimate('needs "stop" and readings after it.', "揚水停止 stop と、その後の測定値が必要である。")
     rate, estimate = schedule.pumping[-1], Estimate()
     wells = [well for well in wells if not well.pumped] or wells
     for well in wells:
@@ -125,9 +119,7 @@ def fit_recovery(pumping: Pumping) -> Estimate:
         time, s = well.time[after], well.drawdown[after]
         x = schedule.log_time(time) / rate
         used = (
-            pumping.in_window("recovery", time - stop)
-            if "recovery" in pumping.test.windows
-            else _straight(x, s, well)
+            pumping.in_window("recovery", time - stop) if "recovery" in pumping.test.windows else _straight(x, s, well)
         )
         if used is None or len(np.unique(x[used])) < 2:
             estimate.warn(
@@ -139,8 +131,7 @@ def fit_recovery(pumping: Pumping) -> Estimate:
     if not estimate.traces:
         raise NoEstimate(
             "not identifiable: no three readings lie on a line. Add readings, or set [windows.recovery].",
-            "同定できない。直線上に並ぶ測定値が 3 個ない。"
-            "測定値を増やすか、[windows.recovery] を指定すること。",
+            "同定できない。直線上に並ぶ測定値が 3 個ない。測定値を増やすか、[windows.recovery] を指定すること。",
         )
     require_readings(len(estimate.residuals), len(estimate.traces) + 1)
     lines = _parallel(estimate.traces)
@@ -200,8 +191,7 @@ def _add_intercepts(estimate: Estimate, lines: list[Line], rising: set[str]) -> 
             0.5 if worst and worst < 1 else 2,
             None if worst is None else 0.5 <= worst <= 2,
             Text(
-                "Above 1 points to recharge, "
-                "leakage or well storage; below 1 to a barrier or a falling background.",
+                "Above 1 points to recharge, leakage or well storage; below 1 to a barrier or a falling background.",
                 "1 より大きければ涵養・漏水・井戸貯留が、小さければ不透水境界や自然水位の低下が疑われる。",
             )
             if worst

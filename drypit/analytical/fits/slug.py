@@ -99,9 +99,7 @@ def _line(test: SlugTest, record: Displacement) -> Estimate:
     estimate.put(k=conductivity, transmissivity=conductivity.times(test.length), recovery_slope=-line.slope)
     estimate.put(effective_diameter=_de(test), rmse=rms(estimate.residuals))
     estimate.put(log_rmse=rms(np.log10(record.s[used]) - line(record.time[used])))
-    estimate.checks = _of_line(
-        len(np.unique(record.time[used])), share, test.length / test.diameter, window is None
-    )
+    estimate.checks = _of_line(len(np.unique(record.time[used])), share, test.length / test.diameter, window is None)
     return estimate
 
 
@@ -111,9 +109,7 @@ def _of_line(count: int, share: float, slenderness: float, automatic: bool) -> l
             Text("readings on the line", "直線上の測定値の数"),
             count,
             3,
-            Text(
-                "The error of k is not identifiable from two readings.", "2 点では k の誤差を同定できない。"
-            ),
+            Text("The error of k is not identifiable from two readings.", "2 点では k の誤差を同定できない。"),
             decisive=True,
         ),
         at_least(
@@ -148,9 +144,7 @@ def _curve(test: SlugTest, record: Displacement) -> Estimate:
     later = used & (record.time > 0)
     count = 2 if record.initial else 3
     require_readings(len(np.unique(record.time[later])), count)
-    weight, time, s = condense(
-        log_bins(record.time[later]), np.ones(later.sum()), record.time[later], record.s[later]
-    )
+    weight, time, s = condense(log_bins(record.time[later]), np.ones(later.sum()), record.time[later], record.s[later])
     contour = Contour.spanning(time[0], time[-1])
     kernel, size = contour.kernel(time), record.initial or float(np.abs(s).max()) or 1.0
 
@@ -174,9 +168,7 @@ def _curve(test: SlugTest, record: Displacement) -> Estimate:
         transmissivity = held.quantity(transmissivity.value, np.eye(count - 1)[0])
     require_determined(transmissivity)
     storativity = None if at_limit else spread.quantity(alpha * (_de(test) / test.diameter) ** 2, axes[1])
-    estimate.put(
-        k=transmissivity.times(1 / test.length) if test.length else None, transmissivity=transmissivity
-    )
+    estimate.put(k=transmissivity.times(1 / test.length) if test.length else None, transmissivity=transmissivity)
     estimate.put(
         storativity=storativity,
         ss=storativity.times(1 / test.length) if storativity and test.length else None,
@@ -207,8 +199,7 @@ def _judge_curve(estimate: Estimate, test: SlugTest, record: Displacement) -> No
             estimate["alpha"],
             1e-10,
             Text(
-                "The record shows no storage, or the flow is not radial. "
-                "k may be several times too high: use line.",
+                "The record shows no storage, or the flow is not radial. k may be several times too high: use line.",
                 "貯留の影響がないか、流れが放射状でない。k が数倍過大となるおそれがある。line によること。",
             ),
             decisive=storativity is None,
@@ -218,8 +209,7 @@ def _judge_curve(estimate: Estimate, test: SlugTest, record: Displacement) -> No
             test.diameter / (2 * math.sqrt(estimate["alpha"]) * test.length) if test.length else None,
             1,
             Text(
-                "Unless the section spans a layer between tight beds, "
-                "water also flows vertically and k is too high.",
+                "Unless the section spans a layer between tight beds, water also flows vertically and k is too high.",
                 "試験区間が難透水層に挟まれた層の全厚でなければ、鉛直方向の流れのため k は過大になる。",
             )
             if test.length
@@ -245,8 +235,7 @@ def _undisturbed(record: Displacement) -> Check:
         Text(
             f"The level oscillates, or is disturbed again {when} into the record. "
             'Pick one recovery with "start" and "end".',
-            f"水位が振動しているか、記録の {when} の時点で再び乱されている。"
-            "start と end で 1 回の回復を指定すること。",
+            f"水位が振動しているか、記録の {when} の時点で再び乱されている。start と end で 1 回の回復を指定すること。",
         ),
         decisive=True,
     )
@@ -280,11 +269,7 @@ def _of_test(record: Displacement, k: float | None) -> list[Check]:
     time, s = record.time, record.s
     size = record.initial or float(np.abs(s).max()) or 1.0
     tail = time >= min(0.8 * time[-1], time[-min(len(time), 2)])
-    pace = (
-        None
-        if record.ratio or np.ptp(time[tail]) < 1e-6
-        else abs(fit_line(time[tail] - time[-1], s[tail]).slope)
-    )
+    pace = None if record.ratio or np.ptp(time[tail]) < 1e-6 else abs(fit_line(time[tail] - time[-1], s[tail]).slope)
     last = float(np.median(s[-max(len(s) // 50, 1) :]))
     recovered = 100 * (1 - last / size)
     return [
@@ -297,9 +282,7 @@ def _of_test(record: Displacement, k: float | None) -> list[Check]:
                 "管内の摩擦や慣性が回復を支配するおそれがある。",
             )
             if k
-            else Text(
-                "Needs the length and a method that applies.", "試験区間長と、適用できる解析法が必要。"
-            ),
+            else Text("Needs the length and a method that applies.", "試験区間長と、適用できる解析法が必要。"),
         ),
         Check(
             Text("recovery at the last reading, about 90 %", "最終測定時の回復率（約 90 %）"),

@@ -69,9 +69,7 @@ def volume_of(test: InfiltrationTest, measures: str, time: Array, value: Array, 
     return np.r_[0, np.cumsum(steps)]
 
 
-def steady_flow(
-    head: float, time: Array, value: Array, *, cumulative: bool, window: Window | None
-) -> SteadyFlow:
+def steady_flow(head: float, time: Array, value: Array, *, cumulative: bool, window: Window | None) -> SteadyFlow:
     """Return the flow over the `window`, or else over the longest steady end of the record."""
     used = _steady_end(time, value, cumulative) if window is None else window.holds(time)
     if not used.any() or (cumulative and np.ptp(time[used]) < 1e-6):
@@ -89,9 +87,7 @@ def steady_flow(
         raise InputError("shows no flow into the ground at its end. Check the readings and their sign.")
     halves = _halves(time[used], value[used], cumulative)
     change = None if halves is None else abs(halves[0]) / rate
-    return SteadyFlow(
-        head, spread.quantity(rate, gradient / rate), time, value, fitted, used, cumulative, change
-    )
+    return SteadyFlow(head, spread.quantity(rate, gradient / rate), time, value, fitted, used, cumulative, change)
 
 
 def _halves(time: Array, value: Array, cumulative: bool) -> tuple[float, float, float] | None:
@@ -112,14 +108,9 @@ def _steady_end(time: Array, value: Array, cumulative: bool) -> Mask:
     """Return the longest end whose halves agree within 1 % or the noise, else 5 %, else the last quarter."""
     latest = max(min(int(np.searchsorted(time, time[-1] - _SHORTEST * np.ptp(time))), len(time) - 3), 0)
     noise = scatter(time[-5000:], value[-5000:])
-    ends = {
-        first: _halves(time[first:], value[first:], cumulative)
-        for first in np.linspace(0, latest, 60).astype(int)
-    }
+    ends = {first: _halves(time[first:], value[first:], cumulative) for first in np.linspace(0, latest, 60).astype(int)}
     for share, allowance in ((_LEVEL, 2 * noise), (STEADY, 0)):
         for first, halves in ends.items():
-            if halves and abs(halves[0]) <= max(
-                share * halves[2], min(allowance * halves[1], STEADY * halves[2])
-            ):
+            if halves and abs(halves[0]) <= max(share * halves[2], min(allowance * halves[1], STEADY * halves[2])):
                 return np.arange(len(time)) >= first
     return np.arange(len(time)) >= latest

@@ -21,9 +21,7 @@ from drypit.model.fieldtests.readings import Array
 def stepped_well(pumping: Pumping) -> Drawdown | None:
     """Return the pumped well's record, or else the only one, if that lies as near as a bore's face."""
     wells = [well for well in pumping.transient if well.pumped]
-    alone = (
-        len(pumping.transient) == 1 and pumping.transient[0].distance <= 1 and not pumping.test.well_radius
-    )
+    alone = len(pumping.transient) == 1 and pumping.transient[0].distance <= 1 and not pumping.test.well_radius
     return wells[0] if wells else pumping.transient[0] if alone else None
 
 

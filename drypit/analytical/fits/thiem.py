@@ -29,9 +29,7 @@ def _drawdown_at(well: Drawdown, time: float, stop: float) -> float:
     if not times[0] * (1 - 1e-9) <= time <= times[-1] * (1 + 1e-9):
         return math.nan
     recent = (times > 0.98 * time) & (times <= time)  # A logger's last readings, to average out its noise.
-    return float(
-        drawdown[recent].mean() if recent.sum() > 4 else np.interp(math.log(time), np.log(times), drawdown)
-    )
+    return float(drawdown[recent].mean() if recent.sum() > 4 else np.interp(math.log(time), np.log(times), drawdown))
 
 
 def _profile(pumping: Pumping, wells: list[Drawdown], time: float) -> tuple[Trace, Line, Quantity]:
@@ -41,10 +39,7 @@ def _profile(pumping: Pumping, wells: list[Drawdown], time: float) -> tuple[Trac
     drawdown = drawdown[~np.isnan(drawdown)]
     used = drawdown > 0  # A well beyond the cone says nothing of its slope.
     line = fit_line(-np.log10(distance[used]), drawdown[used])
-    rate = (
-        pumping.schedule.rates[pumping.schedule.step(np.array([min(time, stop)]))[0]]
-        or pumping.schedule.pumping[-1]
-    )
+    rate = pumping.schedule.rates[pumping.schedule.step(np.array([min(time, stop)]))[0]] or pumping.schedule.pumping[-1]
     trace = Trace("", np.full(len(distance), time), distance, drawdown, line(-np.log10(distance)), used)
     return trace, line, transmissivity_of(line, 2 * rate)
 
@@ -64,9 +59,7 @@ def fit_thiem(pumping: Pumping) -> Estimate:
     window = pumping.test.windows.get("thiem")
     stop = min(pumping.schedule.stop or np.inf, (window and window.end) or np.inf) * (1 + 1e-12)
     last = float(
-        min(
-            np.inf if well.steady else well.time[well.time <= stop].max(initial=0) or np.inf for well in wells
-        )
+        min(np.inf if well.steady else well.time[well.time <= stop].max(initial=0) or np.inf for well in wells)
     )
     trace, line, transmissivity = _profile(pumping, wells, last)
     estimate = Estimate(traces=[trace])
@@ -80,9 +73,7 @@ def fit_thiem(pumping: Pumping) -> Estimate:
             "観測井が 2 本のため、信頼区間は求まらない。",
         )
     if trace.used.sum() < len(wells):
-        estimate.warn(
-            "a well without drawdown at that time is left out.", "その時刻に水位低下量のない井戸は除外した。"
-        )
+        estimate.warn("a well without drawdown at that time is left out.", "その時刻に水位低下量のない井戸は除外した。")
     _add_approach(estimate, pumping, wells, last)
     checks.of_aquifer(estimate, pumping, wells)
     return estimate
@@ -91,9 +82,7 @@ def fit_thiem(pumping: Pumping) -> Estimate:
 def _add_approach(estimate: Estimate, pumping: Pumping, wells: list[Drawdown], last: float) -> None:
     """Add the lines at earlier times, and check how far they still move."""
     records = [
-        well
-        for well in pumping.observed
-        if not well.pumped and well.time[0] <= (pumping.schedule.stop or np.inf)
+        well for well in pumping.observed if not well.pumped and well.time[0] <= (pumping.schedule.stop or np.inf)
     ]
     records = sorted(records, key=lambda well: well.distance)
     shared = last if math.isfinite(last) else 0.0
@@ -103,16 +92,10 @@ def _add_approach(estimate: Estimate, pumping: Pumping, wells: list[Drawdown], l
             trace, line, transmissivity = _profile(pumping, records, time)
         except NoEstimate as refusal:
             if pumping.test.thiem_times:
-                estimate.warn(
-                    f"at {time / 60:g} min, {refusal.reason}", f"{time / 60:g} 分: {refusal.reason.ja}"
-                )
+                estimate.warn(f"at {time / 60:g} min, {refusal.reason}", f"{time / 60:g} 分: {refusal.reason.ja}")
             continue
-        estimate.traces.append(
-            Trace("", trace.time, trace.x, trace.observed, trace.fitted, trace.used & False)
-        )
-        rows.append(
-            {"time": time, "transmissivity": transmissivity.value, "radius_of_influence": _radius(line).value}
-        )
+        estimate.traces.append(Trace("", trace.time, trace.x, trace.observed, trace.fitted, trace.used & False))
+        rows.append({"time": time, "transmissivity": transmissivity.value, "radius_of_influence": _radius(line).value})
     estimate.extras["times"] = rows
     moved = turned = None
     if math.isfinite(last):
@@ -123,9 +106,7 @@ def _add_approach(estimate: Estimate, pumping: Pumping, wells: list[Drawdown], l
             turned = 100 * abs(1 - earlier.value / estimate["transmissivity"])
         except NoEstimate:
             pass
-    untimed = Text(
-        "Taken as stated: there are no readings to tell by.", "判定できる測定値がないため、定常とみなした。"
-    )
+    untimed = Text("Taken as stated: there are no readings to tell by.", "判定できる測定値がないため、定常とみなした。")
     estimate.checks += [
         at_most(
             Text(

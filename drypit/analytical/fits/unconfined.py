@@ -56,24 +56,18 @@ def fit_unconfined(pumping: Pumping, method: str) -> Estimate:
     sparse = [np.concatenate([getattr(p, key)[::every] for p in parts]) for key in ("observed", "weight")]
     starts = combinations(*axes)
     starts = starts[np.argsort(np.square((model(starts, every) - sparse[0]) * sparse[1]).sum(axis=1))[:3]]
-    optimum = minimise(
-        model, observed, weight, starts, np.log([[1e-13, 1e2], [1e-20, 1e3]])[:count], refine=3
-    )
+    optimum = minimise(model, observed, weight, starts, np.log([[1e-13, 1e2], [1e-20, 1e3]])[:count], refine=3)
     k, porosity = math.exp(optimum.x[0]), given or math.exp(optimum.x[1])
     estimate = Estimate(parameters=count)
     for part in parts:
         well, curve = part.well, partial(_drawdown, pumping, method, part.well, k, porosity)
         x = well.time / well.distance**2
-        estimate.traces.append(
-            Trace(well.name, well.time, x, well.drawdown, curve(well.time), part.used, curve)
-        )
+        estimate.traces.append(Trace(well.name, well.time, x, well.drawdown, curve(well.time), part.used, curve))
     spread = spread_of(optimum, parts, estimate.traces)
     conductivity = spread.quantity(k, np.eye(count)[0])
     require_determined(conductivity)
     storage = given or (None if wells[0].pumped else spread.quantity(porosity, [0, 1]))
-    estimate.put(
-        k=conductivity, transmissivity=conductivity.times(test.thickness), storativity=storage, sy=storage
-    )
+    estimate.put(k=conductivity, transmissivity=conductivity.times(test.thickness), storativity=storage, sy=storage)
     estimate.put(rmse=rms(estimate.residuals))
     aquifer = miyake.Unconfined(k, porosity, test.thickness, pumping.schedule.rates[0])
     _judge(estimate, pumping, method, aquifer)
@@ -92,9 +86,7 @@ def _judge(estimate: Estimate, pumping: Pumping, method: str, aquifer: miyake.Un
             "揚水井の記録のみであり、井戸損失を含む。",
         )
     if method == "miyake":
-        along, up = miyake.chart_scales(
-            thickness=aquifer.thickness, rate=aquifer.rate, porosity=aquifer.porosity
-        )
+        along, up = miyake.chart_scales(thickness=aquifer.thickness, rate=aquifer.rate, porosity=aquifer.porosity)
         chart = miyake.chart_porosity(aquifer.porosity)
         estimate.extras["chart"] = {"porosity": chart, "time_scale": along, "drawdown_scale": up}
     if method == "miyake-corrected":

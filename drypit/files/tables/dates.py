@@ -14,9 +14,7 @@ from drypit.model.fieldtests.moments import DAY, EPOCH
 from drypit.model.fieldtests.readings import Array, Clock, Remarks
 
 _HALF = r"[ap]\.? ?m\.?|午前|午後|上午|下午"
-_TIME_BEGINS = re.compile(
-    r"(?:(?:[午上下].|(?<![a-zA-Z])[AP]M) ?)?(?<!\d)\d+[:：時时]|(?<= )\d\d?\.\d\d\.\d\d$"
-)
+_TIME_BEGINS = re.compile(r"(?:(?:[午上下].|(?<![a-zA-Z])[AP]M) ?)?(?<!\d)\d+[:：時时]|(?<= )\d\d?\.\d\d\.\d\d$")
 _TIME = re.compile(
     rf"(?P<before>{_HALF})? ?(?P<h>\d{{1,5}})[:時时.](?P<m>[0-5]?\d)分?"
     r"(?:[:.]?(?<!\d)(?P<s>[0-5]?\d(?:[.,]\d+)?)秒?)?"

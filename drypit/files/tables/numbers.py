@@ -51,9 +51,7 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
     return marks
 
 
-def read_numbers(
-    cells: Sequence[str], lines: Sequence[int], *, marks: set[str], unit: str | None, label: str
-) -> Array:
+def read_numbers(cells: Sequence[str], lines: Sequence[int], *, marks: set[str], unit: str | None, label: str) -> Array:
     """Return a column's numbers, with NaN where a reading is missing.
 
     `marks` are the decimal marks seen in the table, and `unit` is the one that a cell may repeat.

@@ -97,9 +97,7 @@ def _best_column(table: Table, source: Source, wanted: Wanted) -> Column:
     unnamed = table.having(None) + (table.having("head") if wanted.stage != "head" else [])
     measured = [column for column in unnamed if measure(column.unit or "")]
     candidates = table.having(*wanted.roles) + numeric(measured)
-    candidates = (
-        mentioning(candidates + numeric(unnamed), wanted.well) or candidates if wanted.well else candidates
-    )
+    candidates = mentioning(candidates + numeric(unnamed), wanted.well) or candidates if wanted.well else candidates
     candidates = list(dict.fromkeys(numeric(candidates) or candidates or numeric(unnamed)))
     order = [source.measures or "", *wanted.roles]
     if table.logger.make and "depth" in order:
@@ -130,9 +128,7 @@ def _size(column: Column, unit: str | None, remarks: Remarks) -> float:
     dimension, size = measure(unit or "") or (None, 0.0)
     if dimension != needed and not (dimension in _HEIGHTS and needed in _HEIGHTS):
         found = f'"{unit}", which is not a unit of {needed}' if unit else "no unit"
-        raise InputError(
-            f'column {listed([column])} has {found}. Put the unit in [brackets], or set unit = "...".'
-        )
+        raise InputError(f'column {listed([column])} has {found}. Put the unit in [brackets], or set unit = "...".')
     return size
 
 
@@ -171,9 +167,7 @@ def _rows_of(well: str | None, names: list[str]) -> list[bool]:
     return wanted
 
 
-def _rows_of_readings(
-    keys: list[str], values: list[str], lines: Sequence[int], remarks: Remarks
-) -> list[bool]:
+def _rows_of_readings(keys: list[str], values: list[str], lines: Sequence[int], remarks: Remarks) -> list[bool]:
     """Return which rows have a time. The rest are remarks, totals and closing lines."""
     wanted = [key[:1].isdigit() or any(map(str.isdigit, key)) for key in keys]
     for row in reversed(range(len(keys))):  # Below the table, a remark may hold digits too.

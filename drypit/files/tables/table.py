@@ -159,9 +159,7 @@ def _is_data(row: list[str], above: list[str]) -> bool:
         return False
     roles = [read_heading(0, [cell]).role for cell in above]
     timed = any(role in TIME_ROLES and _is_value(cell) for role, cell in zip(roles, row, strict=False))
-    return timed and any(
-        role not in (*TIME_ROLES, "other") and cell for role, cell in zip(roles, above, strict=True)
-    )
+    return timed and any(role not in (*TIME_ROLES, "other") and cell for role, cell in zip(roles, above, strict=True))
 
 
 def _is_value(cell: str) -> bool:

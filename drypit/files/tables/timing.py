@@ -87,18 +87,14 @@ def read_time(
     return time, replace(clock, origins=tuple(origin - time[0] for origin in clock.origins))
 
 
-def _elapsed(
-    column: Column, cells: list[str], lines: Sequence[int], source: Source, marks: set[str]
-) -> Array:
+def _elapsed(column: Column, cells: list[str], lines: Sequence[int], source: Source, marks: set[str]) -> Array:
     if ":" in cells[0] or "：" in cells[0]:
         return read_durations(cells, lines, source.time_unit or column.unit)
     unit = source.time_unit or column.unit
     dimension, size = measure(unit or "") or (None, 0.0)
     if dimension != "time":
         found = "no unit" if not unit or re.fullmatch(CLOCK_FORMAT, unit) else f'the unknown unit "{unit}"'
-        raise InputError(
-            f'column {listed([column])} has {found}. Head it like "time [min]", or set time_unit = "min".'
-        )
+        raise InputError(f'column {listed([column])} has {found}. Head it like "time [min]", or set time_unit = "min".')
     return size * read_numbers(cells, lines, marks=marks, unit=unit, label=column.label)
 
 
@@ -107,9 +103,7 @@ def _by_clock(
 ) -> tuple[Array, Clock]:
     assert timing.clock is not None
     dates = cells[timing.date.index] if timing.date else None
-    time, clock = read_clock(
-        cells[timing.clock.index], dates, lines, order=source.date_order, remarks=remarks
-    )
+    time, clock = read_clock(cells[timing.clock.index], dates, lines, order=source.date_order, remarks=remarks)
     lead = 0.0
     if timing.ms:
         fraction = read_numbers(cells[timing.ms.index], lines, marks=set(), unit="ms", label=timing.ms.label)

@@ -53,9 +53,7 @@ class Plotter:
         axes.set_axisbelow(True)
         axes.yaxis.set_inverted(down)
 
-    def marks(
-        self, axes: Axes, index: int, x: Array, y: Array, used: Mask | None = None, name: str = ""
-    ) -> None:
+    def marks(self, axes: Axes, index: int, x: Array, y: Array, used: Mask | None = None, name: str = "") -> None:
         """Draw readings, hollow where they are not used. A long record is thinned evenly along the axis."""
         used = np.ones(len(x), bool) if used is None else used
         rows = thinned(axes, x, y)
@@ -119,9 +117,7 @@ def thinned(axes: Axes, x: Array, y: Array) -> np.ndarray:
     return rows[np.sort(np.unique(cells, return_index=True)[1])]
 
 
-def line(
-    axes: Axes, x: Array, y: Array, color: str, *, label: str | None = None, dashed: bool = False
-) -> None:
+def line(axes: Axes, x: Array, y: Array, color: str, *, label: str | None = None, dashed: bool = False) -> None:
     """Draw a model without letting it stretch the axes beyond the readings."""
     axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())
     shown = np.where(y > 0, y, np.nan) if axes.get_yscale() == "log" else y

@@ -63,11 +63,7 @@ def items_of(test: Test, analysis: Analysis, shown: Shown) -> list[Item]:
     if isinstance(test, PumpingTest):
         found = _pumping(test, analysis, shown)
     else:
-        found = (
-            _slug(test, analysis, shown)
-            if isinstance(test, SlugTest)
-            else _infiltration(test, analysis, shown)
-        )
+        found = _slug(test, analysis, shown) if isinstance(test, SlugTest) else _infiltration(test, analysis, shown)
     return [*found, *_details(test, "departures", "remarks")]
 
 
@@ -106,9 +102,7 @@ def _pumping(test: PumpingTest, analysis: Analysis, shown: Shown) -> Iterator[It
     label = Text("Weather (and air pressure, rain, tide)", "天候（必要に応じて気圧、降水量、潮位）")
     yield Item(label, test.details.weather or None, "details.weather")
     recorded = _BELOW if any(len(well.before[0]) > 1 for well in pumping.wells) else None
-    yield Item(
-        _LABELS["readings_before"], test.details.readings_before or recorded, "details.readings_before"
-    )
+    yield Item(_LABELS["readings_before"], test.details.readings_before or recorded, "details.readings_before")
     parts = {
         Text("Step test", "段階揚水試験"): {"step"},
         Text("Constant-rate test", "定流量揚水試験"): set(METHODS) - {"step", "recovery"},
@@ -175,9 +169,7 @@ def _infiltration(test: InfiltrationTest, analysis: Analysis, shown: Shown) -> I
         "file",
     )
     yield Item(shown.label("steady_rate"), ", ".join(shown.rate(flow.rate.value) for flow in flows))
-    *first, k = _results(
-        analysis, shown, *["soil_alpha", "shape_factor"] * bool(methods & {"ring", "auger"}), "k"
-    )
+    *first, k = _results(analysis, shown, *["soil_alpha", "shape_factor"] * bool(methods & {"ring", "auger"}), "k")
     yield from first
     yield Item(shown.label("k", Text("Field-saturated conductivity kfs", "現場飽和透水係数 kfs")), k.value)
     yield _given(test, "water_temperature", "Water temperature", "水温", "°C")
@@ -195,21 +187,15 @@ def pumping_tables(pumping: Pumping, shown: Shown) -> Iterator[Table]:
     yield Table(Text("Wells", "井戸"), headings, rows, "lrlllrrl")
     schedule = pumping.schedule
     rows = [
-        [figures(start / 60), shown.rate(rate)]
-        for start, rate in zip(schedule.starts, schedule.rates, strict=True)
+        [figures(start / 60), shown.rate(rate)] for start, rate in zip(schedule.starts, schedule.rates, strict=True)
     ]
     if len(rows) <= 15:  # More are seen better in the figure.
-        yield Table(
-            Text("Pumping", "揚水流量"), [with_unit(Text("from", "開始"), "min"), shown.rate_label], rows, ""
-        )
+        yield Table(Text("Pumping", "揚水流量"), [with_unit(Text("from", "開始"), "min"), shown.rate_label], rows, "")
 
 
 def _well_row(well: Drawdown, test: PumpingTest) -> list[str]:
     keys = ("position", "ground_level", "top_level")
-    place = [
-        getattr(well.observation, key) or (well.pumped and getattr(test.details, key)) or MISSING
-        for key in keys
-    ]
+    place = [getattr(well.observation, key) or (well.pumped and getattr(test.details, key)) or MISSING for key in keys]
     distance = Text("pumped", "揚水井") if well.pumped else f"{well.distance:.4g}"
     return [
         well.name,

@@ -15,24 +15,18 @@ METHODS = {
     "recovery": Text("Recovery (JGS 1315, A.5)", "回復法（JGS 1315 A.5）"),
     "step": Text("Step test (JGS 1315, 6.2)", "段階揚水試験（JGS 1315 6.2）"),
     "hantush": Text("Leaky aquifer (Hantush and Jacob)", "漏水性帯水層（Hantush-Jacob）"),
-    "papadopulos": Text(
-        "Well storage and skin (Papadopulos and Cooper)", "井戸貯留とスキン（Papadopulos-Cooper）"
-    ),
+    "papadopulos": Text("Well storage and skin (Papadopulos and Cooper)", "井戸貯留とスキン（Papadopulos-Cooper）"),
     "barrier": Text("Barrier (one image well)", "不透水境界（鏡像法）"),
     "recharge": Text("Line of recharge (one image well)", "涵養境界（鏡像法）"),
     "miyake": Text("Unconfined aquifer (Miyake, eq. 8)", "不圧帯水層（Miyake、式 8）"),
-    "miyake-corrected": Text(
-        "Unconfined aquifer (Miyake, eqs. 10-12)", "不圧帯水層（Miyake の補正式 10～12）"
-    ),
+    "miyake-corrected": Text("Unconfined aquifer (Miyake, eqs. 10-12)", "不圧帯水層（Miyake の補正式 10～12）"),
     "dupuit": Text("Unconfined aquifer (Dupuit's form)", "不圧帯水層（Dupuit の補正）"),
     "line": Text("Straight line (JGS 1321, A.2)", "直線勾配法（JGS 1321 A.2）"),
     "curve": Text("Curve match (JGS 1321, A.3)", "曲線一致法（JGS 1321 A.3）"),
     "disc": Text("Tension disc (JGS 1319, A.1)", "負圧ディスク（JGS 1319 A.1）"),
     "ring": Text("Ponded ring (JGS 1319, A.2)", "リング（JGS 1319 A.2）"),
     "auger": Text("Auger hole (JGS 1319, A.2)", "オーガー孔（JGS 1319 A.2）"),
-    "borehole": Text(
-        "Whole hole or screened pipe (JGS 1319, A.3)", "ボーリング孔（全孔・パイプ、JGS 1319 A.3）"
-    ),
+    "borehole": Text("Whole hole or screened pipe (JGS 1319, A.3)", "ボーリング孔（全孔・パイプ、JGS 1319 A.3）"),
     "packer": Text("Section below a packer (JGS 1319, A.4)", "パッカー区間（JGS 1319 A.4）"),
 }
 

@@ -51,9 +51,7 @@ def _kind(test: Test) -> tuple[str, Text, ModuleType]:
             Text("Borehole recovery test (JGS 1321)", "孔内水位回復法による透水試験（JGS 1321）"),
             slug_figures,
         )
-    name = Text(
-        "Infiltration test above the water table (JGS 1319)", "地下水面より上の地盤の透水試験（JGS 1319）"
-    )
+    name = Text("Infiltration test above the water table (JGS 1319)", "地下水面より上の地盤の透水試験（JGS 1319）")
     return "infiltration", name, infiltration_figures
 
 

@@ -47,12 +47,8 @@ def overview(plot: Plotter, analysis: Analysis) -> Iterator[Picture]:
     rate = schedule.rates / plot.shown.unit("steady_rate")[1]
     rates.stairs(rate, np.r_[schedule.starts, last] / size, color=GREY, fill=True, alpha=0.18)
     rates.set(ylim=(0, 4 * rate.max()), ylabel=plot.text(plot.shown.rate_label))
-    caption = Text(
-        "The record after any correction, and the rate (shaded).", "補正後の測定記録と揚水流量（網掛け）。"
-    )
-    counted = Text(
-        "A rise is counted from the level at the stop.", "回復量は揚水停止時の水位を 0 として示す。"
-    )
+    caption = Text("The record after any correction, and the rate (shaded).", "補正後の測定記録と揚水流量（網掛け）。")
+    counted = Text("A rise is counted from the level at the stop.", "回復量は揚水停止時の水位を 0 として示す。")
     yield plot.picture(figure, caption, *[counted] * rise)
     yield from _derivative(plot, pumping, analysis)
 
@@ -83,9 +79,7 @@ def _derivative(plot: Plotter, pumping: Pumping, analysis: Analysis) -> Iterator
         "放射状流では一定、漏水・涵養では低下、不透水境界では 2 倍となり、"
         "井戸貯留があれば初期に山ができる。",
     )
-    agarwal = Text(
-        "Recovery is drawn against Agarwal's equivalent time.", "回復過程は Agarwal の等価時間で示す。"
-    )
+    agarwal = Text("Recovery is drawn against Agarwal's equivalent time.", "回復過程は Agarwal の等価時間で示す。")
     yield plot.picture(figure, caption, *[agarwal] * recovering)
 
 
@@ -125,9 +119,7 @@ def _match(plot: Plotter, pumping: Pumping, estimate: Estimate, method: str) -> 
         plot.marks(axes, _index(pumping, trace), trace.x, trace.observed, trace.used, trace.name)
     if (point := estimate.extras.get("match_point")) and not rise:
         label = plot.text(Text("match point", "マッチポイント"))
-        axes.plot(
-            point["time_over_r2"], point["drawdown"], "+", color=RED, markersize=11, label=label, zorder=5
-        )
+        axes.plot(point["time_over_r2"], point["drawdown"], "+", color=RED, markersize=11, label=label, zorder=5)
     for trace in estimate.traces:
         time, drawdown = _smooth(trace, pumping.schedule)
         per_time = trace.x[0] / trace.time[0]
@@ -149,9 +141,7 @@ def _match(plot: Plotter, pumping: Pumping, estimate: Estimate, method: str) -> 
             dashed=True,
         )
     _residuals(plot, right, pumping, estimate)
-    caption = Text(
-        "Drawdown against t/r², and the matched curve.", "水位低下量と t/r² の関係、および当てはめた曲線。"
-    )
+    caption = Text("Drawdown against t/r², and the matched curve.", "水位低下量と t/r² の関係、および当てはめた曲線。")
     yield plot.picture(figure, caption, *_hollow(estimate), RESIDUALS)
 
 
@@ -174,12 +164,8 @@ def _semilog(plot: Plotter, pumping: Pumping, estimate: Estimate, method: str) -
             "Residual drawdown against log t/t′, and the line.",
             "残留水位低下量と log(t/t′) の関係、および直線。",
         )
-    scaled = Text(
-        "Time and drawdown are reduced to a constant rate.", "時間と水位低下量は一定流量に換算した。"
-    )
-    yield plot.picture(
-        figure, caption, *[scaled] * (len(pumping.schedule.pumping) > 1), *_hollow(estimate), RESIDUALS
-    )
+    scaled = Text("Time and drawdown are reduced to a constant rate.", "時間と水位低下量は一定流量に換算した。")
+    yield plot.picture(figure, caption, *[scaled] * (len(pumping.schedule.pumping) > 1), *_hollow(estimate), RESIDUALS)
 
 
 def _thiem(plot: Plotter, pumping: Pumping, estimate: Estimate, method: str) -> Iterator[Picture]:
@@ -208,9 +194,7 @@ def _step(plot: Plotter, pumping: Pumping, estimate: Estimate, method: str) -> I
         plot.marks(axes, 0, rate / size, drawdown)
         if not log:
             axes.set(xlim=(0, None), ylim=(0, None))
-        line(
-            axes, q / size, estimate["aquifer_loss"] * q + estimate["well_loss"] * q**2, INK, label="BQ + CQ²"
-        )
+        line(axes, q / size, estimate["aquifer_loss"] * q + estimate["well_loss"] * q**2, INK, label="BQ + CQ²")
         line(
             axes,
             q / size,

@@ -26,14 +26,10 @@ def overview(plot: Plotter, analysis: Analysis) -> Iterator[Picture]:
     record: Displacement = analysis.records[0]
     unit, size = time_unit(record.time[-1])
     figure, (axes, right) = plot.sheet(3, 2)
-    plot.label(
-        axes, elapsed(unit), _READINGS.get(record.measures, _DISPLACEMENT), down=record.measures == "depth"
-    )
+    plot.label(axes, elapsed(unit), _READINGS.get(record.measures, _DISPLACEMENT), down=record.measures == "depth")
     time, reading = record.whole
     plot.marks(axes, 0, time / size, reading, (time >= record.time[0]) & (time <= record.time[-1]))
-    axes.axhline(
-        record.equilibrium or 0, color=RED, linewidth=1, label=plot.text(Text("equilibrium", "平衡水位"))
-    )
+    axes.axhline(record.equilibrium or 0, color=RED, linewidth=1, label=plot.text(Text("equilibrium", "平衡水位")))
     later = record.time > 0
     plot.label(right, elapsed(unit), plot.shown.label("rmse", "−ds/d(ln t)"), "x")
     at, slope = log_derivative(record.time[later], -record.s[later])
@@ -41,9 +37,7 @@ def overview(plot: Plotter, analysis: Analysis) -> Iterator[Picture]:
     if not at.size:
         right.set_visible(False)
     elif analysis.best:
-        at, slope = log_derivative(
-            record.time[later], -analysis.estimates[analysis.best].traces[0].fitted[later]
-        )
+        at, slope = log_derivative(record.time[later], -analysis.estimates[analysis.best].traces[0].fitted[later])
         line(right, at / size, slope, INK)
     caption = Text(
         "The record and its equilibrium level. Right: the derivative, with that of the method that applies.",

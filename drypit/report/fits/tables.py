@@ -89,9 +89,7 @@ def extras(estimate: Estimate, shown: Shown) -> Iterator[Table]:
     found = estimate.extras
     if point := found.get("match_point"):
         headings = ["1/u", "W(u)", "t/r² [s/m2]", DRAWDOWN]
-        yield Table(
-            Text("Match point", "マッチポイント"), headings, [[figures(v) for v in point.values()]], ""
-        )
+        yield Table(Text("Match point", "マッチポイント"), headings, [[figures(v) for v in point.values()]], "")
     names: tuple[str, ...] = ("transmissivity", "storativity", "rmse")
     rows = [[well, *(shown.value(n, own[n]) for n in names)] for well, own in found.get("wells", {}).items()]
     yield Table(Text("Each well alone", "井戸ごとの解析"), [WELL, *map(shown.label, names)], rows)

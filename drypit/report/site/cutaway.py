@@ -37,8 +37,7 @@ def cutaway_figure(flow: Flow, lang: Language) -> Figure:
     bands = shades(flow)
     scale = ScalarMappable(Normalize(bands[0], bands[-1]), colour_map())
     sheets = [
-        (points * [1, 1, stretch], colours)
-        for points, colours in (*_ground(flow, reach, scale), *_works(site, reach))
+        (points * [1, 1, stretch], colours) for points, colours in (*_ground(flow, reach, scale), *_works(site, reach))
     ]
     figure = Figure(figsize=(7, 4.3))
     picture = _through_pyvista(sheets)
@@ -48,9 +47,7 @@ def cutaway_figure(flow: Flow, lang: Language) -> Figure:
         axes = figure.subplots()
         axes.imshow(picture)
     axes.set_axis_off()
-    title = Text(
-        f"{2 * reach:.0f} m square; heights × {stretch}", f"{2 * reach:.0f} m 四方、鉛直方向 {stretch} 倍"
-    )
+    title = Text(f"{2 * reach:.0f} m square; heights × {stretch}", f"{2 * reach:.0f} m 四方、鉛直方向 {stretch} 倍")
     axes.set_title(translate(title, lang), fontsize=8)
     figure.colorbar(scale, ax=axes, label=translate(with_unit(DRAWDOWN, "m"), lang), shrink=0.7)
     return figure
@@ -63,9 +60,7 @@ def _ground(flow: Flow, reach: float, scale: ScalarMappable) -> list[Sheet]:
 
     def sheet(xy: Floats, z: Floats) -> Sheet:
         points = np.dstack([np.broadcast_to(xy, (*np.broadcast(xy[..., 0], z).shape, 2)), z + 0 * xy[..., 0]])
-        return points, scale.to_rgba(
-            space.values(flow.drawdown, points.reshape(-1, 3)).reshape(points.shape[:2])
-        )
+        return points, scale.to_rgba(space.values(flow.drawdown, points.reshape(-1, 3)).reshape(points.shape[:2]))
 
     def level(x: float, y: float, z: float) -> Sheet:
         return sheet(reach * np.dstack(np.meshgrid(x * fraction[::2], y * fraction[::2])), np.array(z))
@@ -105,9 +100,7 @@ def _through_pyvista(sheets: list[Sheet]) -> Floats | None:
         np.savez(scene, *(np.dstack(sheet) for sheet in sheets))
         script = Path(__file__).with_name("render.py")
         try:
-            subprocess.run(
-                [sys.executable, "-P", script, scene, picture], capture_output=True, timeout=120, check=True
-            )
+            subprocess.run([sys.executable, "-P", script, scene, picture], capture_output=True, timeout=120, check=True)
             pixels = image.imread(picture)[..., :3]
         except (OSError, subprocess.SubprocessError):
             return None

@@ -47,9 +47,7 @@ def of_solution(simulation: "Simulation") -> dict[str, Any]:
             {"name": bore.name} | {key: float(value) for key, value in zip(keys, values, strict=True)}
             for bore, *values in zip(site.bores, *columns, strict=True)
         ],
-        "points": {
-            name: {"head": head, "drawdown": drawdown} for name, (head, drawdown) in simulation.points.items()
-        },
+        "points": {name: {"head": head, "drawdown": drawdown} for name, (head, drawdown) in simulation.points.items()},
         "budget": asdict(flow.budget),
         "error_estimate": simulation.error_estimate,
         "balance_error": flow.balance_error,
@@ -84,11 +82,7 @@ def write_solution_tables(simulation: "Simulation", folder: Path) -> None:
     project = simulation.project
     per_rate = Shown(project).per_rate
     headings = ("name", "x [m]", "y [m]", f"rate [{project.output.rate_unit}]", "drawdown [m]", "level [m]")
-    wells = [
-        list((well | {"rate": well["rate"] * per_rate}).values()) for well in of_solution(simulation)["wells"]
-    ]
+    wells = [list((well | {"rate": well["rate"] * per_rate}).values()) for well in of_solution(simulation)["wells"]]
     write_csv(folder / "wells.csv", [headings, *wells])
     points = [(point.name, *point.at, *simulation.points[point.name]) for point in project.points]
-    write_csv(
-        folder / "points.csv", [("name", "x [m]", "y [m]", "z [m]", "head [m]", "drawdown [m]"), *points]
-    )
+    write_csv(folder / "points.csv", [("name", "x [m]", "y [m]", "z [m]", "head [m]", "drawdown [m]"), *points])

@@ -75,9 +75,7 @@ def plan_figure(simulation: Simulation, lang: Language) -> Figure:
     x, y = (plan.mesh.xy + site.origin).T
     figure = Figure(figsize=(7, 5.6))
     axes = figure.subplots()
-    bands = _fill(
-        axes, shades(flow), Triangulation(x, y, plan.mesh.cells[:, _QUARTERS].reshape(-1, 3)), values
-    )
+    bands = _fill(axes, shades(flow), Triangulation(x, y, plan.mesh.cells[:, _QUARTERS].reshape(-1, 3)), values)
     for zone in np.unique(plan.zones[plan.zones % 2 == 0]):  # Each side of a wall gets intervals to suit it.
         cells = plan.mesh.cells[plan.zones == zone]
         seen = np.sort(values[cells[(np.abs(plan.mesh.xy[cells]) < reach).all(axis=(1, 2))]], axis=None)
@@ -117,9 +115,7 @@ def _draw_site(axes: Axes, simulation: Simulation, lang: Language) -> None:
 
     def mark(xy: Floats, names: Sequence[str], label: Text, **style: Any) -> None:
         if len(xy):
-            axes.scatter(
-                *xy.T, label=translate(label, lang), edgecolors="white", linewidths=0.7, zorder=5, **style
-            )
+            axes.scatter(*xy.T, label=translate(label, lang), edgecolors="white", linewidths=0.7, zorder=5, **style)
         for name, at in zip(names if len(names) <= _MOST_LABELS else (), xy, strict=False):
             axes.annotate(
                 literal(name[:24]),
@@ -132,9 +128,7 @@ def _draw_site(axes: Axes, simulation: Simulation, lang: Language) -> None:
             )
 
     for wall in site.walls:
-        axes.fill(
-            *np.hstack([closed(wall.outer.corners), closed(wall.inner.corners)[:, ::-1]]), color=INK, lw=0
-        )
+        axes.fill(*np.hstack([closed(wall.outer.corners), closed(wall.inner.corners)[:, ::-1]]), color=INK, lw=0)
         axes.plot(*closed(wall.inner.corners), color=INK, lw=1)
     if site.pit is not None:
         axes.plot(*closed(site.pit.corners), color=INK, lw=1, ls="--")
@@ -164,9 +158,7 @@ def section_figure(simulation: Simulation, lang: Language) -> Figure:
     whole = isinstance(space.plan, Triangles)
     direction = section_direction(site)
     if isinstance(space.plan, Triangles):
-        along = np.unique(
-            [*np.linspace(-reach, reach, 1200), *(site.bore_xy @ direction).clip(-reach, reach)]
-        )
+        along = np.unique([*np.linspace(-reach, reach, 1200), *(site.bore_xy @ direction).clip(-reach, reach)])
         columns = space.plan.interpolation(np.outer(along, direction)) @ flow.drawdown
     else:
         along, columns = space.plan.mesh.radii, flow.drawdown
@@ -187,9 +179,7 @@ def section_figure(simulation: Simulation, lang: Language) -> Figure:
     for bore in site.bores:
         offset = norm(bore.xy - (bore.xy @ direction) * direction)
         if offset <= max(bore.radius, 0.02 * reach) or not whole:
-            position = (
-                float(bore.xy @ direction) if whole else well_ring(layout_of(simulation.project)).radius
-            )
+            position = float(bore.xy @ direction) if whole else well_ring(layout_of(simulation.project)).radius
             axes.plot(
                 [position, position],
                 [bore.top, bore.bottom],
@@ -198,9 +188,7 @@ def section_figure(simulation: Simulation, lang: Language) -> Figure:
                 solid_capstyle="butt",
                 zorder=4,
             )
-    label = (
-        Text("Distance along A–A′ [m]", "A–A′ 断面上の距離 [m]") if whole else Text("Radius [m]", "半径 [m]")
-    )
+    label = Text("Distance along A–A′ [m]", "A–A′ 断面上の距離 [m]") if whole else Text("Radius [m]", "半径 [m]")
     axes.set(xlim=(-reach if whole else 0, reach), ylim=space.z[[-1, 0]], xlabel=translate(label, lang))
     axes.set_ylabel(translate(Text("Elevation [m]", "標高 [m]"), lang))
     figure.colorbar(bands, label=translate(with_unit(DRAWDOWN, "m"), lang))
@@ -263,9 +251,7 @@ def count_figure(design: HandDesign, simulations: Sequence[Simulation], lang: La
         )
         right.axhline(pit.required_drawdown, color=RED, lw=1, ls="--")
     for axes, label in ((left, with_unit(DISCHARGE, shown.rate_unit)), (right, with_unit(CENTRE, "m"))):
-        axes.set(
-            xlabel=translate(Text("Number of wells n", "井戸本数 n"), lang), ylabel=translate(label, lang)
-        )
+        axes.set(xlabel=translate(Text("Number of wells n", "井戸本数 n"), lang), ylabel=translate(label, lang))
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         axes.grid()
     figure.legend(loc="outside upper center", ncols=4)

@@ -112,7 +112,9 @@ def _ground_steps(design: HandDesign, aquifers: Aquifers) -> Iterator[Step]:
             "T′ = (Du + Deq)·kw",
             equivalent + area,
         )
-        sums = f"Fw = ((r0 + d)/r0)^(T/T′ − 1) = ({_number(wall.radius + wall.thickness)}/{r0})^({total}/{equivalent} − 1)"
+        sums = (
+            f"Fw = ((r0 + d)/r0)^(T/T′ − 1) = ({_number(wall.radius + wall.thickness)}/{r0})^({total}/{equivalent} − 1)"
+        )
         yield "8", Text("Wall factor", "止水壁ファクター"), sums, _factor(aquifers.log_factor())
     pit = design.project.pit
     if design.required_discharge and design.edge and pit and pit.required_drawdown:
@@ -160,9 +162,7 @@ def _well_steps(design: HandDesign, aquifers: Aquifers) -> Iterator[Step]:
     yield "16" if wall else "2", DISCHARGE, sums, f"{discharge} m³/{time}"
     inside = "Fw·R/r0" if wall else "R/l" if ring.radius else "R/r0"
     logarithm = (
-        _number(2 * math.pi * aquifers.total * row.centre_drawdown / row.discharge)
-        if row.discharge
-        else NOTHING
+        _number(2 * math.pi * aquifers.total * row.centre_drawdown / row.discharge) if row.discharge else NOTHING
     )
     sums = f"sc = Qn/(2πT)·ln({inside}) = {discharge} / (2π × {total}) × {logarithm}"
     yield "17" if wall else "5", CENTRE, sums, f"{_number(row.centre_drawdown)} m"

@@ -55,9 +55,7 @@ def _layers(project: Project) -> Table:
         for x, top, level in zip(project.layers, strata.bounds, strata.water_levels, strict=False)
     ]
     headings = (NAME, Text("Top [m]", "上面 [m]"), Text("Bottom [m]", "下面 [m]"), THICKNESS)
-    return Table(
-        Text("Layers", "地層"), (*headings, f"k [{shown.k_unit}]", f"kv [{shown.k_unit}]", WATER_LEVEL), rows
-    )
+    return Table(Text("Layers", "地層"), (*headings, f"k [{shown.k_unit}]", f"kv [{shown.k_unit}]", WATER_LEVEL), rows)
 
 
 def _walls(project: Project) -> Table:

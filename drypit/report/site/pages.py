@@ -32,9 +32,7 @@ def write_report(result: Result, folder: str | PathLike[str], lang: Language) ->
             context["design"] = design and _design_section(design, simulations, lang)
             context["model"] = _model_section(simulations[-1], lang) if simulations else None
         title = project.title or Text("Dewatering scheme", "地下水位低下計画")
-        page = render(
-            "site.html", lang, title=title, inputs=input_tables(project), warnings=result.warnings, **context
-        )
+        page = render("site.html", lang, title=title, inputs=input_tables(project), warnings=result.warnings, **context)
         (scratch / "report.html").write_text(page, encoding="utf-8")
         (scratch / "result.json").write_text(to_json(plain), encoding="utf-8")
         if design is not None:
@@ -56,22 +54,16 @@ def _parts(result: Result) -> tuple[HandDesign | None, list[Simulation]]:
 def _finding(result: Result) -> tuple[dict[str, Any], dict[str, Any]]:
     """Return what heads the page, and the result as plain data."""
     if isinstance(result, HandDesign):
-        return {"finding": summaries.design_finding(result), "tone": "", "checks": None}, data.of_design(
-            result
-        )
+        return {"finding": summaries.design_finding(result), "tone": "", "checks": None}, data.of_design(result)
     if isinstance(result, Simulation):
-        return {"finding": summaries.solution_finding(result), "tone": "", "checks": None}, data.of_solution(
-            result
-        )
+        return {"finding": summaries.solution_finding(result), "tone": "", "checks": None}, data.of_solution(result)
     checks = {
         "table": results.checks_table(result),
         "notes": results.check_notes(result),
         "comparison": results.comparison_table(result),
     }
     tone = "pass" if result.passed else "fail"
-    return {"finding": summaries.verdict(result), "tone": tone, "checks": checks}, data.of_verification(
-        result
-    )
+    return {"finding": summaries.verdict(result), "tone": tone, "checks": checks}, data.of_verification(result)
 
 
 def _design_section(design: HandDesign, simulations: list[Simulation], lang: Language) -> dict[str, Any]:
@@ -89,9 +81,7 @@ def _model_section(simulation: Simulation, lang: Language) -> dict[str, Any]:
     return {
         "whole": whole,
         "well_nodes": isinstance(plan, Triangles) and bool(plan.well_nodes),
-        "tables": [
-            table(simulation) for table in (results.overview_table, results.wells_table, results.points_table)
-        ],
+        "tables": [table(simulation) for table in (results.overview_table, results.wells_table, results.points_table)],
         "level": f"{simulation.plan_level:z.1f}",
         "plan": whole and embed(figures.plan_figure(simulation, lang)),
         "section": embed(figures.section_figure(simulation, lang)),

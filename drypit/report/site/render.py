@@ -15,9 +15,7 @@ def render(scene: str, picture: str) -> None:
         for sheet in sheets.values():
             grid = pyvista.StructuredGrid(*np.moveaxis(sheet[:, :, None, :3], -1, 0).copy())
             grid["colour"] = (255 * sheet[..., 3:6]).astype(np.uint8).reshape(-1, 3, order="F")
-            plotter.add_mesh(
-                grid, scalars="colour", rgb=True, opacity=sheet[0, 0, 6], ambient=0.45, diffuse=0.6
-            )
+            plotter.add_mesh(grid, scalars="colour", rgb=True, opacity=sheet[0, 0, 6], ambient=0.45, diffuse=0.6)
     plotter.view_vector((0.6, -0.8, 0.5), viewup=(0, 0, 1))
     plotter.screenshot(picture)
 

@@ -29,11 +29,7 @@ def overview_table(simulation: Simulation) -> Table:
         (Text("Out by the wells", "井戸からの揚水"), simulation.discharge),
     ]
     rows = [
-        *(
-            (with_unit(label, shown.rate_unit), shown.rate(value))
-            for label, value in flows
-            if value is not None
-        ),
+        *((with_unit(label, shown.rate_unit), shown.rate(value)) for label, value in flows if value is not None),
         (Text("Balance error", "水収支誤差"), f"{flow.balance_error:.0e}"),
         (ESTIMATE, percent(simulation.error_estimate)),
         (Text("Unknowns", "未知数"), f"{flow.drawdown.size:,}"),
@@ -63,13 +59,8 @@ def wells_table(simulation: Simulation) -> Table:
         )
         for bore, rate, most, drawdown, level in columns
     ]
-    flows = (
-        with_unit(label, shown.rate_unit)
-        for label in (Text("Rate", "揚水流量"), Text("Capacity", "揚水能力"))
-    )
-    return Table(
-        WELLS, (NAME, "x [m]", "y [m]", *flows, with_unit(DRAWDOWN, "m"), Text("Level [m]", "水位 [m]")), rows
-    )
+    flows = (with_unit(label, shown.rate_unit) for label in (Text("Rate", "揚水流量"), Text("Capacity", "揚水能力")))
+    return Table(WELLS, (NAME, "x [m]", "y [m]", *flows, with_unit(DRAWDOWN, "m"), Text("Level [m]", "水位 [m]")), rows)
 
 
 def points_table(simulation: Simulation) -> Table:
@@ -90,10 +81,7 @@ def comparison_table(comparison: Comparison) -> Table:
         show: Callable[[float | None], str],
     ) -> list[str]:
         values, best = (by_hand, read(rounded) if rounded else None), read(full)
-        gaps = (
-            NOTHING if value is None or not best else f"{100 * (value / best - 1):+z.1f} %"
-            for value in values
-        )
+        gaps = (NOTHING if value is None or not best else f"{100 * (value / best - 1):+z.1f} %" for value in values)
         return [label, *map(show, (*values, best)), *gaps]
 
     rows = [
@@ -133,11 +121,7 @@ def comparison_table(comparison: Comparison) -> Table:
 def _required_discharge(simulation: Simulation) -> float | None:
     """Scale the discharge to the required drawdown at the centre, as the paper does. Confined flow is linear."""
     pit, centre = simulation.project.pit, simulation.centre_drawdown
-    return (
-        simulation.discharge * pit.required_drawdown / centre
-        if pit and pit.required_drawdown and centre
-        else None
-    )
+    return simulation.discharge * pit.required_drawdown / centre if pit and pit.required_drawdown and centre else None
 
 
 def checks_table(comparison: Comparison) -> Table:
@@ -178,9 +162,7 @@ def check_notes(comparison: Comparison) -> list[Text]:
     assert simulation.least is not None
     worst = simulation.least.pointwise
     tapped = sum(site.strata.between(bore.top, bore.bottom) for bore in site.bores)
-    guide = radius_of_influence(
-        max(simulation.flow.well_drawdowns.max(), 0), np.average(site.strata.k, weights=tapped)
-    )
+    guide = radius_of_influence(max(simulation.flow.well_drawdowns.max(), 0), np.average(site.strata.k, weights=tapped))
     return [
         Text(
             "The drawdown is checked over the whole pit, at the top of each layer to be drained and as the mean over "
