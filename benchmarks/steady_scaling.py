@@ -8,7 +8,7 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import drypit
-from drypit.fem.problems import three_d
+from drypit.fem.problems import Problem
 from drypit.meshes.resolution import Resolution
 from drypit.model.project import layout_of
 
@@ -18,10 +18,10 @@ STEPS = (0, 1, 1.6, 2.5)
 def measure(step: float) -> tuple[int, int, float, float]:
     """Return the unknowns, the iterations, the seconds from site to solution, and the process's peak bytes."""
     site = layout_of(drypit.load(Path(__file__).parents[1] / "examples" / "city-block.toml"))
-    problem = three_d(site, lambda flow: flow.rates)
+    problem = Problem(site, tolerance=1e-8)
     for resolution in (Resolution(0), Resolution(step)):  # The first only warms the process.
         start = time.perf_counter()
-        flow = problem.solve(problem.mesh(resolution), 1e-8, lambda _: None)
+        flow = problem.solve(problem.mesh(resolution), resolution, lambda _: None)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     return flow.drawdown.size, flow.iterations, time.perf_counter() - start, peak
 

@@ -4,18 +4,17 @@ Both programs start from the description of the site and mesh it themselves, in 
 includes its error estimate; NGSolve gives none, and its mesh settings were chosen with the answer known.
 """
 
-import statistics
-import time
 from collections.abc import Callable
 from pathlib import Path
 
 import ngsolve
 from netgen import occ
+from timing import medians
 
 import drypit
 from drypit.fem.threads import thread_count
 
-EXACT = 0.42272 / 60  # By a Bessel series (0.4227) and by NGSolve at order 4 (0.42278), in m³/min.
+EXACT = 0.4227 / 60  # In m³/min, by an independent Bessel series that is good to 0.05 %.
 PROJECT = drypit.load(Path(__file__).parents[1] / "examples" / "kohsaka-model.toml")
 
 
@@ -74,18 +73,11 @@ def main() -> None:
         "NGSolve, 6 m on the wall": lambda: by_ngsolve(6),
         "NGSolve, 3 m on the wall": lambda: by_ngsolve(3),
     }
-    results = {name: run() for name, run in runs.items()}
-    seconds: dict[str, list[float]] = {name: [] for name in runs}
-    for _ in range(5):  # In turn, so that a busy spell slows all alike.
-        for name, run in runs.items():
-            start = time.perf_counter()
-            run()
-            seconds[name].append(time.perf_counter() - start)
-    medians = {name: statistics.median(times) for name, times in seconds.items()}
+    timed = medians(runs, repeats=5)
     print(f"{'':26}{'error':>9}{'unknowns':>10}{'seconds':>9}{'ratio':>7}")
-    for name, (discharge, unknowns) in results.items():
-        ratio = medians[name] / next(iter(medians.values()))
-        print(f"{name:26}{discharge / EXACT - 1:+9.2%}{unknowns:10,}{medians[name]:9.2f}{ratio:7.1f}")
+    for name, ((discharge, unknowns), seconds) in timed.items():
+        ratio = seconds / next(iter(timed.values()))[1]
+        print(f"{name:26}{discharge / EXACT - 1:+9.2%}{unknowns:10,}{seconds:9.2f}{ratio:7.1f}")
 
 
 if __name__ == "__main__":

@@ -16,7 +16,21 @@ if TYPE_CHECKING:
     from drypit.model.fieldtests.slug import SlugTest
     from drypit.model.fieldtests.source import Window
     from drypit.model.project import Project
-    from drypit.model.site import Ground, Layer, Mesh, Output, Pit, Point, Ring, Wall, Well
+    from drypit.model.site import (
+        Ground,
+        Layer,
+        Leaky,
+        Mesh,
+        Output,
+        Pit,
+        Point,
+        Ring,
+        Soil,
+        Surface,
+        Timing,
+        Wall,
+        Well,
+    )
 
 __version__ = "0.1.0"
 
@@ -28,6 +42,7 @@ __all__ = [
     "InfiltrationTest",
     "InputError",
     "Layer",
+    "Leaky",
     "LoggerRecord",
     "Mesh",
     "MethodResult",
@@ -40,10 +55,13 @@ __all__ = [
     "Reference",
     "Ring",
     "SlugTest",
+    "Soil",
     "Solution",
     "SolveError",
     "Stage",
     "Step",
+    "Surface",
+    "Timing",
     "Verification",
     "Wall",
     "Well",
@@ -66,7 +84,21 @@ _HOMES = {
     "drypit.model.fieldtests.source": ("Window",),
     "drypit.api.site": ("Design", "Solution", "Verification", "load", "simplified_design", "solve", "verify"),
     "drypit.model.project": ("Project",),
-    "drypit.model.site": ("Ground", "Layer", "Mesh", "Output", "Pit", "Point", "Ring", "Wall", "Well"),
+    "drypit.model.site": (
+        "Ground",
+        "Layer",
+        "Leaky",
+        "Mesh",
+        "Output",
+        "Pit",
+        "Point",
+        "Ring",
+        "Soil",
+        "Surface",
+        "Timing",
+        "Wall",
+        "Well",
+    ),
 }
 
 

@@ -39,6 +39,26 @@ def random_site(seed: int) -> drypit.Project:
     )
 
 
+def random_unconfined_site(seed: int) -> drypit.Project:
+    """Return such a site with a water table, wells run in any way, and perhaps rain, a dug pit or a second level."""
+    project, rng = random_site(seed), np.random.default_rng([seed, 1])
+    first, (top, bottom) = project.layers[0].thickness, project.wells[0].screen
+    table = -rng.uniform(0.05, 0.35) * first
+    level = min(top, table) + rng.uniform(0.2, 0.95) * (bottom - min(top, table))
+    changes = {"ground.water_level": table, "ground.unconfined": True, "wells.DW.level": level}
+    if rng.random() < 0.3:  # A rate, which may well be more than the ground can give.
+        yields = max(layer.k for layer in project.layers) * (top - bottom) * (table - level)
+        changes["wells.DW.rate"] = yields * _spread(rng, 0.03, 1)
+    if rng.random() < 0.3:
+        changes["ground.rainfall"] = f"{rng.uniform(0.5, 4)} mm/d"
+    if rng.random() < 0.4:
+        deepest = max([bottom, -first, *(wall.toe for wall in project.walls)])
+        changes["pit.formation_level"] = round(table + rng.uniform(0.2, 0.8) * (deepest - table), 2)
+    if len(project.layers) > 2 and rng.random() < 0.3:
+        changes["layers.L2.water_level"] = table + rng.uniform(-3, 1)
+    return project.replace(changes)
+
+
 def _spread(rng: np.random.Generator, low: float, high: float) -> float:
     return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 

@@ -22,9 +22,12 @@ from drypit.report.site import data
 if TYPE_CHECKING:
     from drypit.design.simulation import Simulation
     from drypit.design.verification import Check, Comparison
-    from drypit.fem.budget import Budget
+
 
 __all__ = ["Design", "Solution", "Verification", "load", "simplified_design", "solve", "verify"]
+
+Value = Any
+"""A float in the steady state, and an array along `Solution.times` in a run through time."""
 
 
 @dataclass(frozen=True)
@@ -34,15 +37,32 @@ class WellResult:
     name: str
     x: float
     y: float
-    rate: float
-    drawdown: float
-    level: float
+    rate: Value
+    drawdown: Value
+    level: Value
+    seepage_top: Value
 
 
 @dataclass(frozen=True)
 class PointResult:
-    head: float
-    drawdown: float
+    head: Value
+    drawdown: Value
+
+
+@dataclass(frozen=True)
+class Budget:
+    """The inflows. `wall` and `base` enter the space inside the pit's wall, and are None without one."""
+
+    boundary: Value
+    wall: Value
+    base: Value
+    top: Value
+    bottom: Value
+    storage: Value
+
+
+def _arrays(values: dict[str, Any]) -> dict[str, Any]:
+    return {key: np.array(value) if isinstance(value, list) else value for key, value in values.items()}
 
 
 class _Result:
@@ -85,54 +105,63 @@ class Design(_Result):
 
 
 class Solution(_Result):
-    """A finite-element result."""
+    """A finite-element result. In a run through time, whatever changes is an array along `times`."""
 
     def __init__(self, detail: "Simulation") -> None:
+        from drypit.design.timeline import rebound
+
         self._detail, self._data = detail, data.of_solution(detail)
-        self.discharge: float = detail.discharge
-        self.wells = [WellResult(**well) for well in self._data["wells"]]
-        self.points = {name: PointResult(**point) for name, point in self._data["points"].items()}
-        self.budget: Budget = detail.flow.budget
+        values = _arrays({key: self._data.get(key) for key in ("times", "discharge", "sump", "volume")})
+        self.times: np.ndarray | None = values["times"]
+        self.discharge: Value = values["discharge"]
+        self.sump: Value = values["sump"]
+        self.surfaces: dict[str, Value] = _arrays(self._data["surfaces"])
+        self.volume: np.ndarray | None = values["volume"]
+        self.time_to_required: float | None = self._data.get("time_to_required")
+        self.rebound = None if detail.history is None else rebound(detail.project, detail.history)
+        self.wells = [WellResult(**_arrays(well)) for well in self._data["wells"]]
+        self.points = {name: PointResult(**_arrays(point)) for name, point in self._data["points"].items()}
+        self.budget = Budget(**_arrays(self._data["budget"]))
         self.error_estimate: float = detail.error_estimate
         self.balance_error: float = self._data["balance_error"]
         self.unknowns: int = self._data["unknowns"]
 
     def drawdown_at(self, x: ArrayLike, y: ArrayLike, z: ArrayLike) -> Any:
-        """Return the drawdown at a point, or at arrays of points, in the project's coordinates."""
+        """Return the drawdown at a point, or at arrays of points, in the project's coordinates. Time comes first."""
         return self._at(x, y, z)[1]
 
     def head_at(self, x: ArrayLike, y: ArrayLike, z: ArrayLike) -> Any:
-        """Return the head at a point, or at arrays of points, in the project's coordinates."""
+        """Return the head at a point, or at arrays of points, in the project's coordinates. Time comes first."""
         return self._at(x, y, z)[0]
 
     def _at(self, *coordinates: ArrayLike) -> Any:
         points = np.stack(np.broadcast_arrays(*coordinates), axis=-1).astype(float)
-        values = self._detail.at(points.reshape(-1, 3)).reshape(2, *points.shape[:-1])
-        return values.tolist() if points.ndim == 1 else values
+        values = np.stack([state.at(points.reshape(-1, 3)) for state in self._detail.snapshots], axis=1)
+        values = values.reshape(2, *np.shape(self.discharge), *points.shape[:-1])
+        return values.tolist() if values.ndim == 1 else values
 
-    def to_pyvista(self) -> Any:
+    def to_pyvista(self, time_index: int = -1) -> Any:
         """Return a `pyvista.UnstructuredGrid` with head, drawdown and pressure_head on its points."""
         import pyvista
 
         from drypit.fem.export import to_meshio
 
-        return pyvista.from_meshio(to_meshio(self._detail.flow))
+        return pyvista.from_meshio(to_meshio(self._detail.snapshots[time_index].flow))
 
     def export(self, path: str | PathLike[str]) -> Path:
-        """Write the mesh and its fields as .vtu, or as .xdmf with a .h5 file beside it."""
-        from drypit.fem.export import to_meshio
-        from drypit.meshes.export import write
+        """Write the mesh and its fields as .vtu, or as .xdmf with a .h5 file beside it. Only .xdmf holds every time."""
+        from drypit.fem.export import export
 
         target = Path(path)
         if target.suffix.lower() not in (".vtu", ".xdmf"):
             raise InputError(f"{target}: the format is unknown. End the name in .vtu or .xdmf.")
         with staged(target.parent) as scratch:
-            write(to_meshio(self._detail.flow), scratch / target.name)
+            export([state.flow for state in self._detail.snapshots], scratch / target.name)
         return target
 
     def __repr__(self) -> str:
         return (
-            f"<Solution: {self._detail.model}, discharge={self.discharge:.5g} m3/s, "
+            f"<Solution: {self._detail.model}, discharge={self._detail.discharge:.5g} m3/s, "
             f"error_estimate={self.error_estimate:.1e}, {self.unknowns} unknowns, {len(self.warnings)} warnings>"
         )
 
@@ -146,6 +175,7 @@ class Verification(_Result):
         self.design = Design(detail.design) if detail.design.reduction else None
         self.axisymmetric = Solution(detail.axisymmetric) if detail.axisymmetric else None
         self.three_d = Solution(detail.three_d)
+        self.transient = Solution(detail.transient) if detail.transient else None
         self.checks: list[Check] = list(detail.checks)
 
     def __repr__(self) -> str:

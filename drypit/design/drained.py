@@ -11,7 +11,10 @@ from drypit.model.project import Project, layout_of
 from drypit.model.shapes import Floats
 
 if TYPE_CHECKING:
-    from drypit.fem.steady import Flow
+    from drypit.fem.space import Space
+
+_DAMP = 0.1
+"""Metres of water on a tight layer, below which the layer above counts as drained."""
 
 
 @dataclass(frozen=True)
@@ -39,45 +42,59 @@ def drained_spans(project: Project) -> dict[str, tuple[float, float]]:
     """Return the top and bottom of what is to be drained in each layer.
 
     That is `drained_layers`, or else the aquifers down to the lowest screen; and nothing below the wall's toe,
-    unless a named layer lies wholly there.
+    unless a named layer lies wholly there. What has been dug away is left out.
     """
     site = layout_of(project)
-    strata = site.strata
+    strata, floor = site.strata, math.inf if site.floor is None else site.floor
     toe = -math.inf if site.pit_wall is None else site.walls[site.pit_wall].toe
-    tops, bottoms = strata.bounds[:-1].tolist(), strata.bounds[1:].tolist()
-    spans = dict(zip(strata.names, zip(tops, bottoms, strict=True), strict=True))
-    if project.pit and project.pit.drained_layers:
-        named = {name: spans[name] for name in strata.names if name in project.pit.drained_layers}
+    ends = zip(strata.names, np.minimum(strata.bounds, floor).tolist(), strata.bounds[1:].tolist(), strict=False)
+    spans = {name: (top, bottom) for name, top, bottom in ends if top > bottom}
+    chosen = (project.pit.drained_layers if project.pit else None) or ()
+    if named := {name: span for name, span in spans.items() if name in chosen}:
         return {name: (top, max(bottom, toe) if toe < top else bottom) for name, (top, bottom) in named.items()}
-    aquitards = (tightness(site) >= 10) & (strata.k <= 1e-6)
-    aquifers = {name: spans[name] for name, tight in zip(strata.names, aquitards, strict=True) if not tight}
-    deepest = min((bore.bottom for bore in site.bores), default=-math.inf)
-    floor = max(deepest, toe) if any(top > toe for top, _ in aquifers.values()) else deepest
-    return {name: (top, max(bottom, floor)) for name, (top, bottom) in aquifers.items() if top > floor}
+    aquitards = np.array(strata.names)[(tightness(site) >= 10) & (strata.k <= 1e-6)]
+    aquifers = {name: span for name, span in spans.items() if name not in aquitards}
+    deepest = min((bore.bottom for bore in site.bores), default=-math.inf if site.floor is None else floor)
+    deepest = max(deepest, toe) if any(top > toe for top, _ in aquifers.values()) else deepest
+    found = {name: (top, max(bottom, deepest)) for name, (top, bottom) in aquifers.items() if top > deepest}
+    name, (top, _) = next(iter(spans.items()))
+    return found or {name: (top, top)}
 
 
-def least_drawdown(project: Project, flow: "Flow") -> Shortfall | None:
-    """Search the mesh's nodes in the pit, and its outline more closely, through the depth to be drained."""
-    space, plan, site = flow.space, flow.space.plan, layout_of(project)
-    if site.pit is None or space.site.pit is None:
-        return None
-    outline = site.pit.around(360)
-    outline = outline[site.zones(outline) % 2 == 0]
-    inside = space.site.pit.distance(plan.xy) < 0
-    inside[plan.cells[plan.zones % 2 == 1]] = False
-    xy = np.vstack([outline, plan.xy[inside]]) + site.origin
-    columns = np.vstack([plan.interpolation(outline) @ flow.drawdown, flow.drawdown[inside]])
+class Survey:
+    """Searches the mesh's nodes in the pit, and its outline more closely, through the depth to be drained."""
 
-    def least(values: Floats, z: float | None, layer: str) -> Least:
-        x, y = xy[values.argmin()].tolist()
+    def __init__(self, project: Project, space: "Space") -> None:
+        plan, site = space.plan, layout_of(project)
+        assert site.pit is not None and space.site.pit is not None
+        outline = site.pit.around(360)
+        outline = outline[site.zones(outline) % 2 == 0]
+        self._inside = (space.site.pit.distance(plan.xy) < 0) & ~space.columns_of(plan.zones[plan.zones % 2 == 1])
+        self._to_outline = plan.interpolation(outline)
+        self._xy = np.vstack([outline, plan.xy[self._inside]]) + site.origin
+        self._space, self._spans = space, drained_spans(project)
+
+    def __call__(self, drawdown: Floats, head: Floats) -> Shortfall:
+        space, columns = self._space, self._columns(drawdown)
+        if space.site.ground.unconfined and not space.site.has_soils:  # A layer that has run dry can fall no further.
+            perches = space.site.strata.perches(space.z)
+            lowest = min(bottom for _, bottom in self._spans.values())
+            columns[(self._columns(head) < perches + _DAMP) & (perches > lowest)] = np.inf
+        governing, pointwise = [], []
+        for name, (top, bottom) in self._spans.items():
+            levels = space.between(top, bottom)
+            values, heights = columns[:, levels], -np.diff(space.z[levels[::2]])
+            governing.append(self._least(values[:, 0], top, name))
+            if len(heights):
+                mean = (values[:, :-1:2] + 4 * values[:, 1::2] + values[:, 2::2]) @ heights / (6 * heights.sum())
+                governing.append(self._least(mean, None, name))
+            worst = values.min(axis=0).argmin()
+            pointwise.append(self._least(values[:, worst], float(space.z[levels[worst]]), name))
+        return Shortfall(*(min(found, key=lambda one: one.drawdown) for found in (governing, pointwise)))
+
+    def _columns(self, field: Floats) -> Floats:
+        return np.vstack([self._to_outline @ field, field[self._inside]])
+
+    def _least(self, values: Floats, z: float | None, layer: str) -> Least:
+        x, y = self._xy[values.argmin()].tolist()
         return Least(float(values.min()), x, y, z, layer)
-
-    governing, pointwise = [], []
-    for name, (top, bottom) in drained_spans(project).items():
-        levels = space.between(top, bottom)
-        values, heights = columns[:, levels], -np.diff(space.z[levels[::2]])
-        mean = (values[:, :-1:2] + 4 * values[:, 1::2] + values[:, 2::2]) @ heights / (6 * heights.sum())
-        governing += [least(values[:, 0], top, name), least(mean, None, name)]
-        worst = values.min(axis=0).argmin()
-        pointwise.append(least(values[:, worst], float(space.z[levels[worst]]), name))
-    return Shortfall(*(min(found, key=lambda one: one.drawdown) for found in (governing, pointwise)))

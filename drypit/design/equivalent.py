@@ -105,11 +105,16 @@ def well_ring(site: Layout) -> WellRing:
     return WellRing(count, radius, bore, (note,))
 
 
-def _make(site: Layout, bore: Bore) -> tuple[float | None, ...]:
+def _make(site: Layout, bore: Bore) -> tuple[object, ...]:
+    """Return what a well is like, apart from its name and its place."""
     well = bore.well
     drawdown = well.drawdown if well.level is None else site.highest_level(bore) - well.level
-    values = (well.radius, bore.top, bore.bottom, well.efficiency, well.rate, drawdown)
-    return tuple(None if value is None else float(f"{value:.6g}") for value in values)
+    values = (
+        drawdown,
+        *well.screen,
+        *well.model_dump(exclude={"name", "at", "ring", "screen", "drawdown", "level"}).values(),
+    )
+    return tuple(float(f"{value:.6g}") if isinstance(value, float) else value for value in values)
 
 
 def round_site(site: Layout) -> Layout:

@@ -70,6 +70,15 @@ def _aquitards(site: Layout) -> np.ndarray:
 
 def reduce(site: Layout) -> Reduction:
     """Return the site as the method sees it, or raise `NotApplicable`."""
+    if site.drains:
+        raise NotApplicable(
+            Text(
+                "it is for confined flow, and this ground drains.",
+                "被圧地下水を対象とする方法で、不圧・不飽和の地盤には使えません。",
+            )
+        )
+    if site.ground.leaky_top or site.ground.leaky_base:
+        raise NotApplicable(Text("it has no leaky top or base.", "上面や底面からの漏水を扱えません。"))
     if not site.walls:
         return _without_wall(site)
     if len(site.walls) > 1 or site.pit_wall is None:

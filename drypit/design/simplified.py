@@ -76,7 +76,11 @@ def _pumped_ring(site: Layout, aquifers: Aquifers) -> WellRing:
         raise NotApplicable(Text("the project has no wells to take a size from.", "井戸の諸元が入力されていません。"))
     ring = well_ring(site)
     well = ring.bore.well
-    if (well.rate or well.drawdown or (0 if well.level is None else site.highest_level(ring.bore) - well.level)) <= 0:
+    if (
+        ring.bore.asked_rate(None)
+        or well.drawdown
+        or (0 if well.level is None else site.highest_level(ring.bore) - well.level)
+    ) <= 0:
         raise NotApplicable(Text("the wells take no water out.", "井戸が揚水していません。"))
     radius = equivalent_radius(ring.count, ring=ring.radius, bore=well.radius, efficiency=well.efficiency)
     if radius >= (aquifers.wall.radius if aquifers.wall else aquifers.influence):
@@ -109,11 +113,18 @@ def _with_trials(design: HandDesign, aquifers: Aquifers, ring: WellRing) -> Hand
     given, warnings = trial(ring.count), list(design.warnings)
     if required and least is None:
         warnings.append(_why_none_is_enough(design, aquifers, ring, trial(most)))
-    if ring.bore.well.rate and given.discharge < ring.count * ring.bore.well.rate:
+    if ring.bore.well.skin or ring.bore.well.loss:
         warnings.append(
             Text(
-                "By the simplified method the wells run dry at their rate; it shows what they yield at the screen's bottom.",
-                "簡易設計法では指定の揚水量で井戸が涸れるため、スクリーン下端まで下げたときの揚水量を示します。",
+                "The simplified method leaves out the wells' skin and loss.",
+                "簡易設計法はスキンと井戸損失を含みません。",
+            )
+        )
+    if given.discharge < ring.count * (ring.bore.asked_rate(None) or 0):
+        warnings.append(
+            Text(
+                "By the simplified method the wells run dry at their rate; it shows what they yield at their lowest level.",
+                "簡易設計法では指定の揚水量で井戸が涸れるため、下限水位まで下げたときの揚水量を示します。",
             )
         )
     trials = tuple(trial(count) for count in sorted(counts) if 1 <= count <= most)
@@ -123,9 +134,9 @@ def _with_trials(design: HandDesign, aquifers: Aquifers, ring: WellRing) -> Hand
 def _trial(design: HandDesign, aquifers: Aquifers, ring: WellRing, count: int) -> Trial:
     bore, well = ring.bore, ring.bore.well
     resting = layout_of(design.project).highest_level(bore)
-    drawdown = well.drawdown or resting - (bore.bottom if well.level is None else well.level)
+    drawdown = well.drawdown or resting - bore.lowest
     per_metre = aquifers.discharge(count, drawdown=1, ring=ring.radius, bore=bore.radius, efficiency=well.efficiency)
-    discharge = min(per_metre * max(drawdown, 0), count * (well.rate or math.inf))
+    discharge = min(per_metre * max(drawdown, 0), count * (bore.asked_rate(None) or well.capacity or math.inf))
     # Inside a wall the paper takes the drawdown at the wall for that at the centre.
     centre = aquifers.wall.radius if aquifers.wall else ring.radius or design.edge or bore.radius
     return Trial(

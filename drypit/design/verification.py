@@ -9,7 +9,7 @@ from drypit.design.equivalent import NotApplicable
 from drypit.design.simplified import HandDesign, hand_design
 from drypit.design.simulation import Simulation, simulate
 from drypit.errors import InputError
-from drypit.fem.steady import Progress
+from drypit.fem.flow import Progress
 from drypit.language import Text
 from drypit.model.project import Project, layout_of
 from drypit.model.shapes import Floats
@@ -33,6 +33,7 @@ class Comparison:
     design: HandDesign
     axisymmetric: Simulation | None
     three_d: Simulation
+    transient: Simulation | None
     checks: tuple[Check, ...]
     warnings: tuple[Text, ...]
 
@@ -42,12 +43,13 @@ class Comparison:
 
 
 def compare(project: Project, accuracy: float, progress: Progress) -> Comparison:
-    """Run all three methods, and check the scheme on the 3-D one."""
+    """Run all three methods, and check the steady state of the 3-D one. With `[time]`, run that through time too."""
     if project.pit is None or project.pit.required_drawdown is None:
         raise InputError('pit: a verdict needs a pit with its required_drawdown. Add it, or use "solve".')
-    if not project.wells:
+    if not project.wells and layout_of(project).floor is None:
         raise InputError("wells: there is no scheme to verify. Add a [[wells]] table.")
-    required = project.pit.required_drawdown
+    required, in_time = project.pit.required_drawdown, project
+    project = project.replace({"time": None})
     design = hand_design(project)
     three_d = simulate(project, "3d", accuracy, progress, whole_pit=True)
     if _too_close(three_d, required) and three_d.error_estimate > 1e-3:
@@ -58,8 +60,17 @@ def compare(project: Project, accuracy: float, progress: Progress) -> Comparison
         others = tuple(text for text in axisymmetric.warnings if "axisymmetric" in text)
     except NotApplicable as refusal:
         axisymmetric, others = None, (axisymmetric_refusal(refusal),)
-    warnings = (*design.warnings, *three_d.warnings, *others, *_about_margins(design, three_d, required))
-    return Comparison(design, axisymmetric, three_d, _checks(three_d, required), tuple(dict.fromkeys(warnings)))
+    transient = None if in_time.time is None else simulate(in_time, "3d", accuracy, progress)
+    warnings = (
+        *design.warnings,
+        *three_d.warnings,
+        *others,
+        *(transient.warnings if transient else ()),
+        *_about_margins(design, three_d, required),
+    )
+    return Comparison(
+        design, axisymmetric, three_d, transient, _checks(three_d, required), tuple(dict.fromkeys(warnings))
+    )
 
 
 def axisymmetric_refusal(refusal: NotApplicable) -> Text:
@@ -68,12 +79,11 @@ def axisymmetric_refusal(refusal: NotApplicable) -> Text:
 
 
 def capacities(simulation: Simulation) -> Floats:
-    """Return Sichardt's capacity of each well, over the screen below the water in it."""
+    """Return Sichardt's capacity of each well, over the screen that water enters by."""
     site = layout_of(simulation.project)
-    wetted = (
-        site.strata.between(min(b.top, level), b.bottom)
-        for b, level in zip(site.bores, simulation.well_levels, strict=True)
-    )
+    seepage = simulation.flow.outcome.seepage_tops
+    tops = simulation.well_levels if seepage is None else seepage
+    wetted = (site.strata.between(min(b.top, top), b.bottom) for b, top in zip(site.bores, tops, strict=True))
     return np.array(
         [
             well_capacity(b.radius, zip(lengths, site.strata.k, strict=True))
@@ -85,32 +95,45 @@ def capacities(simulation: Simulation) -> Floats:
 def _checks(simulation: Simulation, required: float) -> tuple[Check, ...]:
     assert simulation.least is not None
     least, rates, limits = simulation.least.governing, simulation.flow.rates, capacities(simulation)
+    seeps = _seeps(simulation)
+    # A floor that is dug to the required depth meets it to within rounding.
+    drawdown = Check("drawdown", least.drawdown, required, least.drawdown >= required - 1e-3 * seeps, least.layer)
+    if not len(rates):
+        return (drawdown,)
     worst = int(np.argmax(rates / np.maximum(limits, 1e-30)))
     well = layout_of(simulation.project).bores[worst].name
-    return (
-        Check("drawdown", least.drawdown, required, least.drawdown >= required, least.layer),
-        Check(
-            "well_capacity",
-            float(rates[worst]),
-            float(limits[worst]),
-            bool(rates[worst] <= limits[worst]),
-            well,
-        ),
+    return drawdown, Check(
+        "well_capacity", float(rates[worst]), float(limits[worst]), bool(rates[worst] <= limits[worst]), well
     )
 
 
+def _seeps(simulation: Simulation) -> bool:
+    return simulation.flow.outcome.sump > 1e-6 * abs(simulation.discharge)
+
+
 def _uncertainty(simulation: Simulation) -> float:
-    return simulation.error_estimate * float(np.abs(simulation.flow.well_drawdowns).max())
+    return simulation.error_estimate * float(
+        np.abs(simulation.flow.well_drawdowns).max(initial=0) or simulation.flow.drawdown.max()
+    )
 
 
 def _too_close(simulation: Simulation, required: float) -> bool:
-    return simulation.least is not None and abs(simulation.least.governing.drawdown - required) < _uncertainty(
-        simulation
+    return (
+        not _seeps(simulation)
+        and simulation.least is not None
+        and abs(simulation.least.governing.drawdown - required) < _uncertainty(simulation)
     )
 
 
 def _about_margins(design: HandDesign, three_d: Simulation, required: float) -> list[Text]:
     warnings = []
+    if _seeps(three_d):
+        warnings.append(
+            Text(
+                "Water seeps into the pit, and the result assumes that a sump takes it away. Check the floor for boiling.",
+                "掘削面から湧水があり、釜場で排水するものとして計算しています。ボイリングを別途照査してください。",
+            )
+        )
     if _too_close(three_d, required):
         warnings.append(
             Text(

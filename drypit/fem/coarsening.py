@@ -60,6 +60,7 @@ class Level:
     schedule: Schedule
     interpolation: sparse.csr_array
     restriction: sparse.csr_array
+    kept: np.ndarray
 
 
 def hierarchy(mesh: PlanMesh, plan: PlanMatrices) -> tuple[list[Level], Grid]:
@@ -76,7 +77,7 @@ def hierarchy(mesh: PlanMesh, plan: PlanMatrices) -> tuple[list[Level], Grid]:
     levels = []
     while True:
         interpolation = _narrow(step.weights[:, step.kept])
-        levels.append(Level(grid, _schedule(grid), interpolation, _narrow(interpolation.T.tocsr())))
+        levels.append(Level(grid, _schedule(grid), interpolation, _narrow(interpolation.T.tocsr()), step.kept))
         number = np.cumsum(step.kept) - 1
         lines, wells = ([number[columns] for columns in group] for group in (step.lines, step.wells))
         grid = Grid(grid.plan.coarsened(interpolation), grid.xy[step.kept], lines, wells, grid.fixed[:0])
@@ -123,7 +124,7 @@ def _thin_out(grid: Grid) -> _Step:
     from pyamg.classical.split import RS
     from pyamg.strength import classical_strength_of_connection
 
-    ground = _narrow(grid.plan.region(0).real)
+    ground = _narrow(grid.plan.laplacian)
     strong = classical_strength_of_connection(ground, theta=0.25, norm="min")
     kept = RS(strong).astype(bool)
     free = np.ones(len(kept), dtype=bool)

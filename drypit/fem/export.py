@@ -1,12 +1,14 @@
 """A solved field as a mesh with data."""
 
+from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from drypit.fem.plans import Triangles, regions_of
-from drypit.fem.steady import Flow
-from drypit.meshes.export import extruded
+from drypit.fem.flow import Flow
+from drypit.fem.plans import Triangles
+from drypit.meshes.export import extruded, write, write_series
 
 if TYPE_CHECKING:
     import meshio
@@ -19,12 +21,22 @@ def to_meshio(flow: Flow) -> "meshio.Mesh":
         xy, cells, columns = plan.mesh.xy, plan.mesh.cells, plan.mesh.columns
     else:
         xy, cells, columns = plan.xy, plan.cells, np.arange(len(plan.xy))
-    head, regions = flow.head[columns], regions_of(plan.zones)
+    head, regions = flow.head[columns], plan.zones
     on_nodes = {"head": head, "drawdown": flow.drawdown[columns], "pressure_head": head - space.z}
     on_cells: dict[str, np.ndarray] = {
         "layer": np.broadcast_to(space.layers.astype(np.int32), (len(cells), len(space.layers))),
         "wall": space.in_wall[regions].astype(np.int32),
+        "dug": space.dug[regions].astype(np.int32),
         "k": space.conductivity[0][regions],
         "kv": space.conductivity[1][regions],
     }
     return extruded(xy + space.site.origin, cells, space.z, on_nodes, on_cells)
+
+
+def export(flows: Sequence[Flow], path: Path) -> None:
+    """Write a steady flow, or those at each report time. VTU holds only the last."""
+    times = flows[0].space.site.times
+    if times is not None and path.suffix.lower() == ".xdmf":
+        write_series(map(to_meshio, flows), times.tolist(), path)
+    else:
+        write(to_meshio(flows[-1]), path)

@@ -106,7 +106,7 @@ def factorise(first: int, last: int, matrix: Matrix, blocks: Blocks, block_of: I
 
 
 @kernel
-def _dot(a: Floats, at: int, b: Floats, bt: int, count: int) -> float:
+def dot(a: Floats, at: int, b: Floats, bt: int, count: int) -> float:
     total, i, j = 0.0, np.uint64(at), np.uint64(bt)  # Unsigned indices spare numba a test that stops SIMD.
     for step in range(count):
         total += a[i + np.uint64(step)] * b[j + np.uint64(step)]
@@ -121,8 +121,8 @@ def _cholesky(band: Floats, rows: int, width: int) -> None:
         row = (i + 1) * width - 1 - i
         for j in range(low, i):
             other = (j + 1) * width - 1 - j
-            band[row + j] = (band[row + j] - _dot(band, row + low, band, other + low, j - low)) * band[other + j]
-        pivot = band[row + i] - _dot(band, row + low, band, row + low, i - low)
+            band[row + j] = (band[row + j] - dot(band, row + low, band, other + low, j - low)) * band[other + j]
+        pivot = band[row + i] - dot(band, row + low, band, row + low, i - low)
         band[row + i] = 1 / np.sqrt(max(pivot, 1e-14 * band[row + i]))
 
 
@@ -143,7 +143,7 @@ def _substitute(factors: Floats, at: int, rows: int, width: int, x: Floats) -> N
         return
     for i in range(rows):
         low, row = max(0, i - width + 1), at + (i + 1) * width - 1 - i
-        x[i] = (x[i] - _dot(factors, row + low, x, low, i - low)) * factors[row + i]
+        x[i] = (x[i] - dot(factors, row + low, x, low, i - low)) * factors[row + i]
     for i in range(rows - 1, -1, -1):
         low, row = max(0, i - width + 1), at + (i + 1) * width - 1 - i
         x[i] = value = x[i] * factors[row + i]
@@ -179,7 +179,7 @@ def relax(
 @kernel
 def inner(a: Floats, b: Floats) -> float:
     """Return a·b. A threaded BLAS would fight the other kernels for cores, and round differently each time."""
-    return _dot(a.ravel(), 0, b.ravel(), 0, a.size)
+    return dot(a.ravel(), 0, b.ravel(), 0, a.size)
 
 
 @kernel

@@ -1,13 +1,15 @@
 """A multigrid cycle that coarsens only in plan, and smooths whole columns."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from drypit.fem import kernels
-from drypit.fem.coarsening import Grid, Level
+from drypit.fem.coarsening import Grid, Level, Schedule
 from drypit.fem.operator import THREADED, Operator
 from drypit.fem.threads import spread
 from drypit.model.shapes import Floats
@@ -21,27 +23,45 @@ def factorised(matrix: sparse.csc_array) -> Preconditioner:
     return lambda load: factor.solve(load.ravel()).reshape(load.shape)
 
 
-class Multigrid:
-    """A symmetric V-cycle for `operator`, with the terms `extra` added on the wells' columns."""
+class Smoother(Protocol):
+    def sweep(self, field: Floats, load: Floats, *, back: bool) -> None: ...
 
-    def __init__(self, levels: Sequence[Level], coarsest: Grid, operator: Operator, extra: Floats) -> None:
-        def on(grid: Grid) -> Operator:
-            return Operator(grid.plan, operator.across, operator.down, grid.screens, extra)
+    def residual(self, field: Floats, load: Floats) -> Floats: ...
 
-        self._levels = [(level, _Smoother(level, on(level.grid))) for level in levels]
-        self._direct = factorised(on(coarsest).assembled())
+
+@dataclass(frozen=True, eq=False)
+class VCycle:
+    """A forward sweep on the way down, a direct solve at the bottom, and a backward sweep on the way up."""
+
+    levels: Sequence[Level]
+    smoothers: Sequence[Smoother]
+    direct: Preconditioner
 
     def __call__(self, load: Floats, depth: int = 0) -> Floats:
-        if depth == len(self._levels):
-            return self._direct(load)
-        level, smoother = self._levels[depth]
+        if depth == len(self.levels):
+            return self.direct(load)
+        level, smoother = self.levels[depth], self.smoothers[depth]
         field = np.zeros_like(load)
         smoother.sweep(field, load, back=False)
         coarse = np.zeros((level.restriction.shape[0], load.shape[1]))
-        _transfer(level.restriction, smoother.operator.residual(field, load), coarse)
+        _transfer(level.restriction, smoother.residual(field, load), coarse)
         _transfer(level.interpolation, self(coarse, depth + 1), field)
         smoother.sweep(field, load, back=True)
         return field
+
+
+def multigrid(levels: Sequence[Level], coarsest: Grid, operator: Operator, extra: Floats) -> VCycle:
+    """Return the symmetric cycle for `operator`, with the terms `extra` added on the wells' columns."""
+
+    def on(grid: Grid) -> Operator:
+        return Operator(grid.plan, operator.across, operator.down, grid.screens, extra)
+
+    return VCycle(levels, [_Smoother(level, on(level.grid)) for level in levels], factorised(on(coarsest).assembled()))
+
+
+def colours(schedule: Schedule, unknowns: int) -> list[list[int]]:
+    """Return the stages of a sweep. One thread takes the blocks in the same order, with the same result."""
+    return schedule.colours if unknowns > 2 * THREADED else [[0, len(schedule.reach)]]
 
 
 class _Smoother:
@@ -52,8 +72,7 @@ class _Smoother:
         offsets = np.append(0, np.cumsum(sizes * levels * widths))
         self.operator = operator
         self._blocks = schedule.members, schedule.starts, widths, offsets
-        # One thread takes the blocks in the same order, so the result does not depend on the threads.
-        self._colours = schedule.colours if count * levels > 2 * THREADED else [[0, len(sizes)]]
+        self._colours = colours(schedule, count * levels)
         self._factors = np.zeros(offsets[-1])
         for cuts in self._colours:
             spread(
@@ -69,6 +88,9 @@ class _Smoother:
     def sweep(self, field: Floats, load: Floats, *, back: bool) -> None:
         for cuts in self._colours[:: -1 if back else 1]:
             spread(kernels.relax, cuts, back, self.operator.matrix, self._blocks, self._factors, field, load)
+
+    def residual(self, field: Floats, load: Floats) -> Floats:
+        return self.operator.residual(field, load)
 
 
 def _transfer(plan: sparse.csr_array, source: Floats, target: Floats) -> None:

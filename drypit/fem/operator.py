@@ -15,9 +15,15 @@ THREADED = 40_000
 """Unknowns below which a second thread costs more than it saves."""
 
 
+def cuts_of(shape: tuple[int, ...]) -> list[int]:
+    """Return the columns at which threads may part a field."""
+    parts = 64 if shape[0] * shape[1] > THREADED else 1
+    return [shape[0] * part // parts for part in range(parts + 1)]
+
+
 @dataclass(frozen=True, eq=False)
 class PlanMatrices:
-    """Stiffness and mass in plan for each region: the ground, then each wall."""
+    """Stiffness and mass in plan for each region, which is a zone of `Layout.zones`."""
 
     both: sparse.csr_array
     """Stiffness + i·mass, so that the two share one pattern. The regions stand side by side."""
@@ -39,8 +45,20 @@ class PlanMatrices:
     def regions(self) -> int:
         return int(self.both.shape[1]) // self.count
 
-    def region(self, index: int) -> sparse.csr_array:
-        return self.both[:, index * self.count : (index + 1) * self.count]
+    @property
+    def laplacian(self) -> sparse.csr_array:
+        """The stiffness of all regions together."""
+        starts, others, _, stiffness, _ = self.arrays
+        matrix = sparse.csr_array((stiffness, others, starts), (self.count, self.count), copy=True)
+        matrix.sum_duplicates()
+        return matrix
+
+    @cached_property
+    def areas(self) -> Floats:
+        """The area that each column has in each region."""
+        starts, _, regions, _, mass = self.arrays
+        places = np.repeat(np.arange(self.count), np.diff(starts)) * self.regions + regions
+        return np.bincount(places, mass, self.count * self.regions).reshape(self.count, self.regions).astype(float)
 
     def coarsened(self, interpolation: sparse.csr_array) -> Self:
         """Return the Galerkin product PᵀAP of each region."""
@@ -98,9 +116,7 @@ class Operator:
 
     @cached_property
     def cuts(self) -> list[int]:
-        """Where threads may part."""
-        count, levels = self.shape
-        return np.linspace(0, count, 65 if count * levels > THREADED else 2).astype(int).tolist()
+        return cuts_of(self.shape)
 
     def __matmul__(self, field: Floats) -> Floats:
         result = np.empty_like(field)

@@ -18,11 +18,6 @@ from drypit.model.layout import Layout
 from drypit.model.shapes import Floats, Ints, norm
 
 
-def regions_of(zones: Ints) -> Ints:
-    """Return 0 for the ground and j + 1 for wall j."""
-    return np.where(zones % 2 == 1, (zones + 1) // 2, 0)
-
-
 def along_line(nodes: Floats, at: Floats) -> tuple[Ints, Floats]:
     """Return the three nodes round each place on a rising line of quadratic elements, and their weights."""
     element = np.clip(np.searchsorted(nodes[::2], at) - 1, 0, len(nodes) // 2 - 1)
@@ -38,17 +33,25 @@ def _rows(columns: Ints, weights: Floats, count: int) -> sparse.csr_array:
 class Rings:
     """Quadratic elements along a radius. `radius_of` says which radius stands for a place on the real site."""
 
+    even_shares = np.array([1, 4, 1]) / 6
+
     def __init__(self, mesh: RadialMesh, radius_of: Callable[[Floats], Floats] = norm) -> None:
         self.mesh, self.radius_of = mesh, radius_of
         self.xy = mesh.radii[:, None] * [1.0, 0.0]
         self.cells = 2 * np.arange(len(mesh.zones))[:, None] + np.arange(3)
         self.zones = mesh.zones
         self.boundary = self.cells[-1, -1:]
-        self.matrices = PlanMatrices.assemble(self.cells, regions_of(mesh.zones), *ring_matrices(mesh.radii[::2]))
+        stiffness, mass = ring_matrices(mesh.radii[::2])
+        self.node_areas = mass.sum(axis=2)
+        self.matrices = PlanMatrices.assemble(self.cells, mesh.zones, stiffness, mass)
 
     def interpolation(self, xy: Floats) -> sparse.csr_array:
         """Return the matrix that takes values on the columns to these points."""
-        return _rows(*along_line(self.mesh.radii, self.radius_of(xy)), len(self.xy))
+        return self.along(self.radius_of(xy))
+
+    def along(self, radii: Floats) -> sparse.csr_array:
+        """Return the matrix that takes values on the columns to these radii."""
+        return _rows(*along_line(self.mesh.radii, radii), len(self.xy))
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +73,8 @@ class WellNode:
 class Triangles:
     """Quadratic, curved triangles."""
 
+    even_shares = np.array([1, 1, 1, 3, 3, 3]) / 12
+
     def __init__(self, site: Layout, mesh: PlanMesh) -> None:
         self.site, self.mesh = site, mesh
         self.cells, self.zones = mesh.columns[mesh.cells], mesh.zones
@@ -77,7 +82,9 @@ class Triangles:
         self.xy = np.empty((mesh.columns.max() + 1, 2))
         self.xy[mesh.columns] = mesh.xy
         self.screens = np.array([mesh.columns[nodes[0, 0]] for nodes in mesh.collar_nodes], dtype=np.intp)
-        matrices = PlanMatrices.assemble(self.cells, regions_of(mesh.zones), *triangle_matrices(mesh.xy[mesh.cells]))
+        stiffness, mass = triangle_matrices(mesh.xy[mesh.cells])
+        self.node_areas = mass.sum(axis=2)
+        matrices = PlanMatrices.assemble(self.cells, mesh.zones, stiffness, mass)
         self.well_nodes = [self._well_node(well) for well, collar in enumerate(mesh.collars) if collar.is_node]
         self.matrices = self._corrected(matrices)
 

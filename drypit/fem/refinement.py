@@ -1,7 +1,7 @@
 """Refining until the estimated error meets the accuracy asked for.
 
-Every element size shrinks from one mesh to the next, such that the error falls about fourfold. The change
-between two meshes then bounds the error of the finer one, with a margin of about three.
+Every element size and time step shrinks from one mesh to the next, such that the error falls about fourfold.
+The change between two meshes then bounds the error of the finer one, with a margin of about three.
 """
 
 import math
@@ -11,87 +11,89 @@ from dataclasses import dataclass
 import numpy as np
 
 from drypit.errors import InputError
+from drypit.fem.flow import Flow, Progress, still
 from drypit.fem.plans import Triangles
+from drypit.fem.problems import Problem, check_size
 from drypit.fem.space import Space
-from drypit.fem.steady import Flow, Progress
+from drypit.fem.transient import History
 from drypit.meshes.resolution import Resolution
-from drypit.model import limits
 from drypit.model.shapes import Floats
 
-TOLERANCE = 1e-7
-"""Of the linear solver, on the mesh whose result is reported."""
-
-_BYTES_PER_UNKNOWN = 200
 _LAST_STEP = 8
+
+Readings = Callable[[Flow], Floats]
+"""Returns the drawdowns and heads that must converge, besides those in the wells."""
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
-    """How to mesh, how to solve, and which drawdowns and heads must converge besides those in the wells."""
+class _Figures:
+    """What is compared between meshes, with a row for each report time."""
 
-    label: str
-    mesh: Callable[[Resolution], Space]
-    solve: Callable[[Space, float, Progress], Flow]
-    readings: Callable[[Flow], Floats]
-    first_step: float = 0
+    flows: Floats
+    levels: Floats
+    largest: float
+    noise: float
 
 
-def refine(problem: Problem, accuracy: float, progress: Progress) -> tuple[Flow, float]:
+def refine(problem: Problem, readings: Readings, accuracy: float, progress: Progress) -> tuple[Flow | History, float]:
     """Return the solution and its estimated error, which exceeds `accuracy` only if no finer mesh fits."""
     step = problem.first_step
     coarse, fine = problem.mesh(Resolution(step)), problem.mesh(Resolution(step + 1))
     check_size(math.prod(fine.shape), memory_needed(fine))
-    flow = _solve(problem, coarse, TOLERANCE, progress, "")
-    readings, error = problem.readings(flow), math.inf
+    result = _solve(problem, coarse, step, None, progress, "")
+    figures, error = _figures(result, readings), math.inf
     while True:
         step += 1
-        before, previous = (flow.rates, flow.well_drawdowns), readings
-        del flow
-        flow = _solve(problem, fine, TOLERANCE, progress, f", error so far {error:.2%}" if error < 1 else "")
-        readings = problem.readings(flow)
-        error = max(_change(flow, *before, readings - previous), Resolution(step).nominal_error)
+        guide = result
+        result = _solve(problem, fine, step, guide, progress, f", error so far {error:.2%}" if error < 1 else "")
+        before, figures = figures, _figures(result, readings)
+        error = max(_change(before, figures), Resolution(step).nominal_error)
+        if isinstance(result, History) and isinstance(guide, History):
+            early, late = (run.at(run.readings[:, 0], problem.landmarks(result)) for run in (guide, result))
+            error = max(error, np.abs(late - early).max(initial=0) / max(figures.largest, 1e-9))
+        del guide
         if error <= accuracy or step >= _LAST_STEP:
-            return flow, error
-        fine = problem.mesh(Resolution(step + 1))
-        if math.prod(fine.shape) > limits.UNKNOWNS or memory_needed(fine) > _memory_allowed():
-            return flow, error
+            return result, error
+        try:
+            fine = problem.mesh(Resolution(step + 1))
+            check_size(math.prod(fine.shape), memory_needed(fine))
+        except InputError:
+            return result, error
+        if math.prod(fine.shape) > problem.most_unknowns:
+            return result, error
 
 
-def _solve(problem: Problem, space: Space, tolerance: float, progress: Progress, remark: str) -> Flow:
+def _solve(
+    problem: Problem, space: Space, step: float, guide: Flow | History | None, progress: Progress, remark: str
+) -> Flow | History:
     stage = f"{problem.label}: {math.prod(space.shape):,} unknowns{remark}"
     progress(stage)
-    return problem.solve(space, tolerance, lambda detail: progress(f"{stage}; {detail}"))
+    return problem.solve(space, Resolution(step), lambda detail: progress(f"{stage}; {detail}"), guide)
 
 
-def _change(flow: Flow, rates: Floats, drawdowns: Floats, readings: Floats) -> float:
+def _figures(result: Flow | History, readings: Readings) -> _Figures:
+    flows = result.flows if isinstance(result, History) else [result]
+    site = flows[0].space.site
+    rates = np.array([[*flow.rates, flow.outcome.sump, *flow.outcome.surfaces.values()] for flow in flows])
+    levels = np.array([np.append(flow.well_drawdowns, readings(flow)) for flow in flows])
+    in_wells = np.abs(result.well_drawdowns).max(initial=0)
+    anywhere = max(np.abs(flow.drawdown).max() for flow in flows) if site.floor is not None or site.surfaces else 0
+    largest = max(in_wells, anywhere) or np.ptp(flows[0].resting_head)
+    return _Figures(rates, levels, float(largest), 1e3 * still(flows[0].space))
+
+
+def _change(coarse: _Figures, fine: _Figures) -> float:
     """Return the greatest change: of flows relative to their sum, of levels relative to the largest drawdown."""
-    gross = max(np.abs(flow.rates).sum(), np.abs(rates).sum())
-    largest = np.abs(flow.well_drawdowns).max(initial=0) or np.ptp(flow.space.site.strata.water_levels)
-    levels = np.abs(np.append(flow.well_drawdowns - drawdowns, readings)).max(initial=0)
-    return float(max(np.abs(flow.rates - rates).sum() / (gross or 1), levels / (largest or 1)))
+    gross = np.maximum(np.abs(coarse.flows).sum(axis=1), np.abs(fine.flows).sum(axis=1))
+    flows = np.abs(fine.flows - coarse.flows).sum(axis=1) / np.maximum(gross, 0.1 * gross.max() + fine.noise)
+    return float(max(flows.max(), np.abs(fine.levels - coarse.levels).max(initial=0) / max(fine.largest, 1e-9)))
 
 
 def memory_needed(space: Space) -> float:
     """Return the bytes that a solve takes: its fields, and the factors of the lines across the walls."""
-    columns, levels = space.shape
+    (columns, levels), site = space.shape, space.site
+    each = 200 + (700 if site.drains else 0) + (0 if site.times is None else 100 + 24 * len(site.times))
     if not isinstance(space.plan, Triangles):
-        return 2000 * columns * levels
+        return (each + 2000) * columns * levels
     lines = sum(band.size * (2 * band.shape[1] + 3) for band in space.plan.mesh.bands)
-    return levels * (_BYTES_PER_UNKNOWN * columns + 10 * lines) + 1500 * columns
-
-
-def check_size(unknowns: float, memory: float) -> None:
-    """Refuse a model that is over the limit, before any memory is spent on it."""
-    allowed = _memory_allowed()
-    if unknowns > limits.UNKNOWNS or memory > allowed:
-        raise InputError(
-            f"the mesh needs about {unknowns:.2g} unknowns and {memory / 1e9:.3g} GB; the limits are "
-            f"{limits.UNKNOWNS:.0e} unknowns and {allowed / 1e9:.3g} GB of memory. "
-            "Merge layers, give wells common screen levels, or drop the sizes under [mesh]."
-        )
-
-
-def _memory_allowed() -> float:
-    import psutil
-
-    return 0.6 * float(psutil.virtual_memory().total)
+    return levels * (each * columns + 10 * lines) + 1500 * columns

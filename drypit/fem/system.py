@@ -12,7 +12,7 @@ from scipy import sparse
 
 from drypit.errors import SolveError
 from drypit.fem import kernels
-from drypit.fem.multigrid import Multigrid, Preconditioner, factorised
+from drypit.fem.multigrid import Preconditioner, factorised, multigrid
 from drypit.fem.operator import Operator
 from drypit.fem.plans import Triangles
 from drypit.fem.space import Space
@@ -20,6 +20,7 @@ from drypit.model.shapes import Floats, Ints
 
 _MOST_ITERATIONS = 1000
 _STIFF = 1e3
+_STALE = 1.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +52,8 @@ class State:
     rates: Floats
     faces: Floats
     iterations: int
+    defect: Floats
+    """The flow that each node still fails to give up."""
 
 
 class System:
@@ -63,33 +66,40 @@ class System:
         self._nodes = np.concatenate([np.zeros(0, dtype=np.intp), *nodes])
         self._owner = np.repeat(np.arange(len(nodes)), self._sizes)
         self._firsts = self._nodes[np.cumsum(self._sizes) - self._sizes]
-        self._ready: tuple[bytes, Preconditioner] | None = None
+        self._ready: tuple[np.ndarray, Floats, Preconditioner] | None = None
+        self._inertia = 0.0
 
-    def solve(self, conditions: Conditions, tolerance: float, edge: Floats | None = None) -> State:
-        """Solve until the error, in energy and in the water balance, is about `tolerance` of the whole.
+    def solve(
+        self,
+        conditions: Conditions,
+        tolerance: float,
+        *,
+        balance: float | None = None,
+        load: Floats | None = None,
+        guess: Floats | None = None,
+    ) -> State:
+        """Solve until the error in energy is about `tolerance` of the whole.
 
-        `edge` is the field down the outer boundary, zero if left out.
+        The water balance is met to the same share of the screens' flow, or else to `balance`, a flow. `load` is
+        a flow out of each node. `guess` is a field to start from, and sets the values on the outer boundary.
         """
         precondition = self._preconditioner(conditions)
-        field = np.zeros(self.operator.shape)
-        field.flat[self._nodes] = (conditions.held * conditions.value)[self._owner]
-        field[self.space.plan.boundary] = 0 if edge is None else edge
-        residual = -(self.operator @ field)
+        field = np.zeros(self.operator.shape) if guess is None else guess.copy()
+        field.flat[self._nodes] = np.where(conditions.held, conditions.value, field.flat[self._firsts])[self._owner]
+        residual = self.operator.residual(field, np.zeros_like(field) if load is None else load)
         rates = -self.sums(residual)
-        self._project(residual, conditions, conditions.value)
-        direction, previous, scale = np.zeros_like(field), np.inf, 0.0
+        self._project(residual, conditions, conditions.value - conditions.spring * field.flat[self._firsts])
+        direction, previous, energy = np.zeros_like(field), np.inf, 0.0
         for iteration in range(_MOST_ITERATIONS):
             update = precondition(residual)
             self._project(update, conditions)
             error = kernels.inner(residual, update)
-            if edge is None:
-                scale = float(np.abs(rates * field.flat[self._firsts]).sum())
-            elif iteration == 0:
-                scale = error
-            if error <= tolerance**2 * scale and (
-                edge is not None or abs(residual.sum()) <= tolerance * np.abs(rates).sum()
-            ):
-                return State(field, rates, field.flat[self._firsts], iteration)
+            if iteration == 0 and guess is not None:
+                energy = error + (0 if load is None else abs(kernels.inner(load, field)))
+            scale = energy + np.abs(rates * field.flat[self._firsts]).sum()
+            allowed = tolerance * np.abs(rates).sum() if balance is None else balance
+            if error <= tolerance**2 * scale and (abs(residual.sum()) <= allowed or error <= 1e-28 * scale):
+                return State(field, rates, field.flat[self._firsts], iteration, residual)
             if not error > 0:
                 break
             kernels.combine(error / previous, direction, 1.0, update)
@@ -112,16 +122,33 @@ class System:
         field.flat[self._nodes] = means[self._owner]
         field[self.space.plan.boundary] = 0
 
+    def shift(self, operator: Operator, inertia: float) -> None:
+        """Take the operator of another time step, whose storage term is `inertia` times the storage."""
+        self.operator, self._inertia = operator, inertia
+
     def _preconditioner(self, conditions: Conditions) -> Preconditioner:
-        key = conditions.held.tobytes() + conditions.spring.tobytes()
-        if self._ready is None or self._ready[0] != key:
-            self._ready = None  # Let the old factors go first.
-            plan = self.space.plan
-            if isinstance(plan, Triangles):
-                self._ready = key, Multigrid(*plan.hierarchy, self.operator, self._stiff_ties(conditions))
-            else:
-                self._ready = key, self._direct(conditions)
-        return self._ready[1]
+        """Return the last one, for as long as the time step and the springs stay near what it was made for."""
+        terms = np.append(conditions.spring, self._inertia)
+        if self._ready is not None:
+            held, made_for, precondition = self._ready
+            if (
+                (held == conditions.held).all()
+                and (terms <= _STALE * made_for).all()
+                and (made_for <= _STALE * terms).all()
+            ):
+                return precondition
+            del precondition
+        self._ready = None  # Let the old factors go first.
+        plan = self.space.plan
+        if isinstance(plan, Triangles):
+            self._ready = (
+                conditions.held,
+                terms,
+                multigrid(*plan.hierarchy, self.operator, self._stiff_ties(conditions)),
+            )
+        else:
+            self._ready = conditions.held, terms, self._direct(conditions)
+        return self._ready[2]
 
     def _stiff_ties(self, conditions: Conditions) -> Floats:
         """Return, for each well's column, stiff springs that stand in for its ties in the preconditioner."""

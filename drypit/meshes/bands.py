@@ -12,8 +12,8 @@ import numpy as np
 
 from drypit.meshes.collars import Collar
 from drypit.meshes.grading import divide, geometric, with_midpoints
-from drypit.meshes.levels import leakage_share, narrowest, wall_tips
 from drypit.meshes.resolution import Resolution
+from drypit.meshes.tips import leakage_share, narrowest, wall_tips
 from drypit.model.layout import Barrier, Layout
 from drypit.model.shapes import Circle, Floats, Ints, Polygon, norm, on_circle
 

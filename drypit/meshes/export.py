@@ -1,6 +1,6 @@
 """Results as meshes that ParaView and other programs read, through meshio."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -50,3 +50,23 @@ def write(mesh: "meshio.Mesh", path: Path) -> None:
     """Write VTU, or XDMF with its HDF5 file beside it."""
     options = {"compression_opts": 1} if path.suffix.lower() == ".xdmf" else {}
     mesh.write(path, **options)
+
+
+def write_series(meshes: Iterable["meshio.Mesh"], times: Iterable[float], path: Path) -> None:
+    """Write one mesh's fields at several times as XDMF, with its HDF5 file beside it."""
+    import h5py
+    from meshio.xdmf import TimeSeriesWriter
+
+    class Beside(TimeSeriesWriter):
+        def __enter__(self) -> "Beside":  # meshio's own puts the HDF5 file in the working directory.
+            self.h5_filename = path.with_suffix(".h5").name
+            self.h5_file = h5py.File(path.with_suffix(".h5"), "w")
+            return self
+
+    with Beside(path) as writer:
+        for number, (mesh, time) in enumerate(zip(meshes, times, strict=True)):
+            if number == 0:
+                writer.write_points_cells(mesh.points, mesh.cells)
+            writer.write_data(
+                time, point_data={name: values.astype(np.float32) for name, values in mesh.point_data.items()}
+            )

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from drypit.meshes.grading import divide, with_midpoints
-from drypit.meshes.levels import narrowest, screen_tips, wall_tips
 from drypit.meshes.resolution import Resolution
+from drypit.meshes.tips import beside_bore, narrowest, wall_tips
 from drypit.model.layout import Layout
 from drypit.model.shapes import Floats, Ints
 
@@ -23,7 +23,7 @@ class RadialMesh:
 
 def radial_mesh(site: Layout, resolution: Resolution, start: float, screens: Sequence[float]) -> RadialMesh:
     """Mesh from the radius `start` outward, with nodes on the wall faces and at the radii of `screens`."""
-    at_screen = narrowest(tip for bore in site.bores for tip in screen_tips(site, bore, resolution))
+    at_screen = min((beside_bore(site, bore, resolution) for bore in site.bores), default=math.inf)
     tips = [(radius, min(at_screen, site.mesh.well_size or math.inf)) for radius in screens]
     for wall in site.walls:
         width = narrowest(wall_tips(site, wall, resolution))

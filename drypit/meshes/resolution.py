@@ -31,6 +31,11 @@ class Resolution:
         return 0.03 / self.fineness**4
 
     @property
+    def second_order(self) -> float:
+        """The relative size of time steps, and of cells that may drain. Their error falls only as size²."""
+        return 2.0**-self.step
+
+    @property
     def nominal_error(self) -> float:
         """Details that cost less than this may go unresolved, so no estimate can be lower."""
         return 0.008 / self.fineness**4

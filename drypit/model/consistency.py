@@ -29,7 +29,7 @@ def check_layout(site: Layout) -> None:
     for wall in site.walls:
         with naming(wall.label):
             _check_wall(site, wall, beyond)
-    for first, second in combinations(site.walls, 2):
+    for first, second in combinations(site.with_pit_edge().walls, 2):
         if first.footprint.distance(second.footprint) < limits.CLEARANCE:
             raise InputError(f"{second.label}: it overlaps or touches {first.label}. Remove one, or move them apart.")
     for bore in site.bores:
@@ -75,6 +75,9 @@ def _check_bore(site: Layout, bore: Bore, beyond: str) -> None:
     if norm(bore.xy) + bore.radius > 0.999 * site.radius - limits.CLEARANCE:
         raise InputError(f"{_where(site, bore)} reaches {beyond}. Move it, or increase radius_of_influence.")
     level = bore.well.level if bore.well.drawdown is None else site.highest_level(bore) - bore.well.drawdown
+    level = bore.well.lowest_level if level is None else level
+    if bore.well.slug is not None:
+        level = site.highest_level(bore) + bore.well.slug
     if level is not None and level < bore.bottom - limits.TOLERANCE:
         raise InputError(
             f"its water level, {level:g} m, is below the bottom of its screen ({bore.bottom:g} m). "
@@ -86,11 +89,11 @@ def _check_spacing(site: Layout) -> None:
     for first, second in np.argwhere(site.bore_gaps < limits.CLEARANCE)[:1]:
         one, other = site.bores[first], site.bores[second]
         raise InputError(f'wells "{one.well.name}": {_where(site, one)} overlaps {other.name}. Move them apart.')
-    for wall in site.walls:
+    for wall in site.with_pit_edge().walls:
         for index in np.flatnonzero(site.wall_gaps(wall) < limits.CLEARANCE)[:1]:
             bore = site.bores[index]
             raise InputError(
-                f'wells "{bore.well.name}": {_where(site, bore)} cuts or touches {wall.label}. Move it clear of the wall.'
+                f'wells "{bore.well.name}": {_where(site, bore)} cuts or touches {wall.label}. Move it clear.'
             )
 
 

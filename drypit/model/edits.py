@@ -6,7 +6,11 @@ from drypit.errors import InputError
 from drypit.model.complaints import unknown
 
 # Setting one of these clears the others in the same table.
-_ALTERNATIVES = {"wells": (("at", "ring"), ("drawdown", "level", "rate")), "pit": (("radius", "outline"),)}
+_ALTERNATIVES = {
+    "wells": (("at", "ring"), ("drawdown", "level", "rate", "schedule", "slug")),
+    "pit": (("radius", "outline"),),
+    "surfaces": (("pressure_head", "flux", "free_drainage"),),
+}
 
 
 def assign(table: dict[str, Any], path: str, value: Any, parent: str = "") -> None:

@@ -1,9 +1,9 @@
 """A project laid out for computation: strata by elevation, single wells, wall faces, and local coordinates."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
@@ -12,7 +12,10 @@ from numpy.typing import ArrayLike
 from drypit.errors import InputError, naming
 from drypit.model import limits
 from drypit.model.shapes import Circle, Floats, Ints, Polygon, Shape, norm, on_circle
-from drypit.model.site import Ground, Layer, Mesh, Pit, Point, Wall, Well
+from drypit.model.site import Ground, Layer, Mesh, Pit, Surface, Wall, Well
+
+if TYPE_CHECKING:
+    from drypit.model.project import Project
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +37,12 @@ class Strata:
         """Return the layer at each elevation: the lower one on an interface."""
         return np.clip(np.searchsorted(-self.bounds, np.negative(z), side="right") - 1, 0, len(self.k) - 1)
 
+    def perches(self, z: Floats) -> Floats:
+        """Return, for each elevation, the top of the next much tighter layer at or below it, or else the base."""
+        ease = np.sqrt(self.k * self.kv)
+        tops = np.append(self.bounds[1:-1][ease[1:] < 0.1 * ease[:-1]], self.bounds[-1])
+        return tops[np.searchsorted(-tops, -z - limits.TOLERANCE).clip(max=len(tops) - 1)]
+
     def between(self, top: float, bottom: float) -> Floats:
         """Return how much of each layer's thickness lies between two elevations."""
         inside = np.minimum(self.bounds[:-1], top) - np.maximum(self.bounds[1:], bottom)
@@ -50,6 +59,7 @@ class Barrier:
     thickness: float
     k: float
     toe: float
+    ss: float | None = None
 
     @cached_property
     def footprint(self) -> shapely.Polygon:
@@ -65,6 +75,25 @@ class Bore:
     top: float
     bottom: float
     well: Well
+
+    def asked_rate(self, time: float | None) -> float | None:
+        """Return the rate asked of the well from `time` on: 0 while it is off, and None while it holds a level.
+
+        In the steady state, which has no time, every well runs, at the largest rate of its schedule.
+        """
+        well = self.well
+        if well.slug is not None or (time is not None and not well.start <= time < (well.stop or math.inf)):
+            return 0.0
+        if well.schedule is None:
+            return well.rate
+        if time is None:
+            return max((rate for _, rate in well.schedule), key=abs)
+        return next((rate for start, rate in reversed(well.schedule) if start <= time), 0.0)
+
+    @property
+    def lowest(self) -> float:
+        """The lowest that the pump draws the water."""
+        return max(level for level in (self.bottom, self.well.level, self.well.lowest_level) if level is not None)
 
     @property
     def radius(self) -> float:
@@ -86,6 +115,105 @@ class Layout:
     bores: tuple[Bore, ...]
     points: dict[str, Floats]
     mesh: Mesh
+    ground: Ground
+    layers: tuple[Layer, ...]
+    surfaces: tuple[Surface, ...]
+    times: Floats | None
+    formation_level: float | None
+
+    @property
+    def has_soils(self) -> bool:
+        return any(layer.soil for layer in self.layers)
+
+    @property
+    def drains(self) -> bool:
+        """Whether the ground may be less than saturated, which makes the flow nonlinear."""
+        return self.ground.unconfined or self.has_soils
+
+    @property
+    def floor(self) -> float | None:
+        """The level to which the pit is dug, where that takes away ground that water can seep from."""
+        level = self.formation_level
+        return level if self.drains and level is not None and level <= self.strata.bounds[0] else None
+
+    @cached_property
+    def lowest_head(self) -> float:
+        """A level that no head can fall below."""
+        if any(surface.flux is None for surface in self.surfaces):
+            return -math.inf
+        return min(self.outside_levels)
+
+    @cached_property
+    def outside_levels(self) -> list[float]:
+        """The levels of the boundary, the leaky top and base, the pit's floor, and each well at its lowest."""
+        leaks = [
+            x.level if x.level is not None else self.water_level
+            for x in (self.ground.leaky_top, self.ground.leaky_base)
+            if x
+        ]
+        levels = [*self.strata.water_levels.tolist(), *leaks]
+        lowest = min(levels)
+        for bore in self.bores:
+            fall = bore.well.drawdown if bore.well.slug is None else -bore.well.slug
+            levels.append(bore.lowest if fall is None else max(lowest - fall, bore.bottom))
+        return levels if self.floor is None else [*levels, self.floor]
+
+    @cached_property
+    def highest_head(self) -> float:
+        """A level that no head can rise above, where rain runs off the top of the ground."""
+        top, base = self.strata.bounds[[0, -1]]
+        leaks = [leaky.level for leaky in (self.ground.leaky_top, self.ground.leaky_base) if leaky]
+        levels = [*self.strata.water_levels, *leaks, top if self.ground.rainfall else None]
+        for surface in self.surfaces:
+            on_top = surface.on == "top"
+            levels.append(
+                math.inf if surface.flux and not on_top else (top if on_top else base) + (surface.pressure_head or 0)
+            )
+        highest = max(level for level in levels if level is not None)
+        for well in (bore.well for bore in self.bores):
+            injects = min([well.rate or 0, *(rate for _, rate in well.schedule or ())]) < 0
+            levels += [math.inf if injects else well.level, highest + (well.slug or -(well.drawdown or 0))]
+        return float(max(level for level in levels if level is not None))
+
+    @cached_property
+    def events(self) -> Floats:
+        """The times, from 0, at which a pump starts, stops or changes its rate."""
+        wells = {bore.well for bore in self.bores}
+        times = [time for well in wells for time in (well.start, well.stop or 0, *(t for t, _ in well.schedule or ()))]
+        return np.unique([0.0, *times])
+
+    @cached_property
+    def pit_face(self) -> int | None:
+        """The index of the wall whose inner face is the pit's outline."""
+        for index, wall in enumerate(self.walls if self.pit else ()):
+            assert self.pit is not None
+            if (
+                wall.inner is self.pit
+                or shapely.hausdorff_distance(*map(shapely.Polygon, (self.pit.corners, wall.inner.corners))) < 0.05
+            ):
+                return index
+        return None
+
+    @cached_property
+    def pit_edge(self) -> Barrier | None:
+        """A wall of no height that puts the pit's outline into the mesh, if it is needed and no real one does."""
+        needed = self.floor is not None or any(surface.area != "all" for surface in self.surfaces)
+        if self.pit is None or not needed or self.pit_face is not None:
+            return None
+        width = 1e-4 * math.sqrt(self.pit.area)
+        return Barrier("the pit's edge", self.pit, self.pit.grown(width), width, 0.0, float(self.strata.bounds[0]))
+
+    def with_pit_edge(self) -> "Layout":
+        """Return the layout to mesh."""
+        if self.pit_edge is None:
+            return self
+        return replace(self, walls=tuple(sorted((*self.walls, self.pit_edge), key=lambda wall: -wall.inner.area)))
+
+    def zones_within(self, index: int) -> list[int]:
+        """Return the zones inside the inner face of a wall."""
+        face = self.walls[index].inner
+        inner = [j for j, other in enumerate(self.walls) if j > index and face.distance(other.outer.corners[:1]) < 0]
+        return [2 * index + 2, *(2 * j + side for j in inner for side in (1, 2))]
 
     @cached_property
     def bore_xy(self) -> Floats:
@@ -107,7 +235,9 @@ class Layout:
         round_it = [
             index
             for index, wall in enumerate(self.walls)
-            if len(held) and (wall.inner.distance(held) < 0.05 + wall.thickness).all()
+            if wall.toe < self.strata.bounds[0]
+            and len(held)
+            and (wall.inner.distance(held) < 0.05 + wall.thickness).all()
         ]
         return round_it[-1] if round_it else None
 
@@ -135,16 +265,9 @@ class Layout:
         return np.maximum(-wall.inner.distance(self.bore_xy), wall.outer.distance(self.bore_xy)) - self.bore_radii
 
 
-def lay_out(
-    ground: Ground,
-    layers: Sequence[Layer],
-    pit: Pit | None,
-    walls: Sequence[Wall],
-    wells: Sequence[Well],
-    points: Sequence[Point],
-    mesh: Mesh,
-) -> Layout:
-    """Return the layout of a project's parts."""
+def lay_out(project: "Project") -> Layout:
+    """Return the layout of a project."""
+    ground, layers, pit = project.ground, project.layers, project.pit
     strata = Strata(
         names=tuple(layer.name for layer in layers),
         bounds=_snap(ground.top - np.cumsum([0, *(layer.thickness for layer in layers)])),
@@ -153,7 +276,7 @@ def lay_out(
         water_levels=np.array([ground.water_level if x.water_level is None else x.water_level for x in layers]),
     )
     origin, outline = _outline(pit)
-    barriers = [_barrier(wall, number, origin, outline, strata) for number, wall in enumerate(walls, 1)]
+    barriers = [_barrier(wall, number, origin, outline, strata) for number, wall in enumerate(project.walls, 1)]
     return Layout(
         origin=origin,
         radius=ground.radius_of_influence,
@@ -161,9 +284,14 @@ def lay_out(
         strata=strata,
         pit=outline,
         walls=tuple(sorted(barriers, key=lambda wall: -wall.inner.area)),
-        bores=tuple(bore for well in wells for bore in _bores(well, origin, strata)),
-        points={point.name: np.array([*_snap(point.at[:2] - origin), point.at[2]]) for point in points},
-        mesh=mesh,
+        bores=tuple(bore for well in project.wells for bore in _bores(well, origin, strata)),
+        points={point.name: np.array([*_snap(point.at[:2] - origin), point.at[2]]) for point in project.points},
+        mesh=project.mesh,
+        ground=ground,
+        layers=layers,
+        surfaces=project.surfaces,
+        times=None if project.time is None else np.unique(project.time.report),
+        formation_level=None if pit is None or pit.formation_level is None else _elevation(pit.formation_level, strata),
     )
 
 
@@ -193,7 +321,7 @@ def _barrier(wall: Wall, number: int, origin: Floats, outline: Shape | None, str
         if inner is None:
             raise InputError("there is no pit for it to follow. Add a [pit], or give the wall a path.")
         outer = inner.grown(wall.thickness)
-    return Barrier(label, inner, outer, wall.thickness, wall.k, _elevation(wall.toe, strata))
+    return Barrier(label, inner, outer, wall.thickness, wall.k, _elevation(wall.toe, strata), wall.ss)
 
 
 def _bores(well: Well, origin: Floats, strata: Strata) -> list[Bore]:

@@ -13,7 +13,8 @@ from drypit.model.complaints import unknown
 from drypit.model.consistency import check_layout, check_names
 from drypit.model.edits import assign
 from drypit.model.layout import Layout, lay_out
-from drypit.model.site import Ground, Layer, Mesh, Output, Pit, Point, Wall, Well
+from drypit.model.physics import check_physics
+from drypit.model.site import Ground, Layer, Mesh, Output, Pit, Point, Surface, Timing, Wall, Well
 
 
 def _at_most(limit: int) -> BeforeValidator:
@@ -48,22 +49,17 @@ class Project(Record):
     walls: Annotated[tuple[Wall, ...], _at_most(limits.WALLS)] = ()
     wells: Annotated[tuple[Well, ...], _at_most(limits.WELLS)] = ()
     points: Annotated[tuple[Point, ...], _at_most(limits.POINTS)] = ()
+    surfaces: Annotated[tuple[Surface, ...], _at_most(4)] = ()
+    time: Timing | None = None
     output: Output = Field(default_factory=Output)
     mesh: Mesh = Field(default_factory=Mesh)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _steady_only(cls, data: Any) -> Any:
-        if isinstance(data, dict) and "time" in data:
-            raise InputError("time: only steady flow is solved. Remove the table to get the final state.")
-        return data
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         count = sum(well.ring.count if well.ring else len(well.at or ()) for well in self.wells)
         if count > limits.WELLS:
             raise InputError(f"wells: {count} are over the limit of {limits.WELLS}. Give fewer.")
-        for table in ("layers", "walls", "wells", "points"):
+        for table in ("layers", "walls", "wells", "points", "surfaces"):
             check_names(table, [item.name for item in getattr(self, table) if item.name])
         names = [layer.name for layer in self.layers]
         for name in (self.pit and self.pit.drained_layers) or ():
@@ -76,7 +72,7 @@ class Project(Record):
         """Return a checked copy with the values at these dotted paths changed.
 
         Layers, walls, wells and points are addressed by name, or by index from 0. None removes a key or an
-        item. Setting one of a well's `drawdown`, `level` and `rate` clears the other two.
+        item. Setting one of several alternatives, such as a well's `drawdown` and `rate`, clears the others.
         """
         data = self.model_dump(exclude_unset=True)
         for path, value in changes.items():
@@ -88,15 +84,8 @@ class Project(Record):
 @lru_cache(maxsize=8)
 def layout_of(project: Project) -> Layout:
     """Return the project laid out for computation, and checked."""
-    site = lay_out(
-        project.ground,
-        project.layers,
-        project.pit,
-        project.walls,
-        project.wells,
-        project.points,
-        project.mesh,
-    )
+    site = lay_out(project)
     check_names("wells", [bore.name for bore in site.bores])
     check_layout(site)
+    check_physics(site)
     return site

@@ -1,9 +1,10 @@
 """The parts of a site: ground, layers, pit, walls, wells and points. All values are SI."""
 
 import math
+from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from drypit.errors import InputError
 from drypit.model import limits, units
@@ -17,11 +18,15 @@ from drypit.model.base import (
     Rate,
     Record,
     Size,
+    Time,
     quantity,
     unit_of,
 )
 
 XY = tuple[Length, Length]
+Fraction = Annotated[Number, Field(ge=0, le=1)]
+Flux = Annotated[float, Field(ge=0, le=1), quantity(units.FLUX)]
+Moment = Annotated[Time, Field(ge=0, le=1e12)]
 
 
 def _corners(value: Any) -> Any:
@@ -49,6 +54,13 @@ def _exactly_one(record: Record, *keys: str) -> None:
         raise InputError(f"give exactly one of {', '.join(keys)}; {found}.")
 
 
+class Leaky(Record):
+    """A semi-pervious cover or floor: its thickness over its conductivity, and the head beyond it."""
+
+    resistance: Annotated[Time, Field(gt=0, le=1e20)]
+    level: Length | None = None
+
+
 class Ground(Record):
     """The top of the layers, the water level before pumping, and the circle on which it stays."""
 
@@ -59,13 +71,27 @@ class Ground(Record):
         "at which the water level stays put."
     )
     unconfined: bool = False
+    rainfall: Flux = 0.0
+    leaky_top: Leaky | None = None
+    leaky_base: Leaky | None = None
 
-    @field_validator("unconfined")
-    @classmethod
-    def _confined_only(cls, unconfined: bool) -> bool:
-        if unconfined:
-            raise InputError("only confined flow is solved. Remove the key to treat the layers as confined.")
-        return unconfined
+
+class Soil(Record):
+    """How a soil holds and conducts water under suction: by Gardner, or by van Genuchten and Mualem."""
+
+    model: Literal["gardner", "van-genuchten"]
+    alpha: Annotated[PerLength, Field(ge=1e-3, le=1e3)]
+    n: Annotated[Number, Field(ge=1.05, le=15)] | None = None
+    theta_r: Fraction
+    theta_s: Fraction
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if (self.n is None) != (self.model == "gardner"):
+            raise InputError('give "n" for van-genuchten, and leave it out for gardner.')
+        if self.theta_r >= self.theta_s:
+            raise InputError("theta_r is not below theta_s. Give the residual and the saturated water content.")
+        return self
 
 
 class Layer(Record):
@@ -76,8 +102,9 @@ class Layer(Record):
     k: Conductivity
     kv: Conductivity = Field(default_factory=lambda given: given.get("k", math.nan))
     ss: PerLength | None = None
-    sy: Annotated[Number, Field(ge=0, le=1)] | None = None
+    sy: Fraction | None = None
     water_level: Length | None = None
+    soil: Soil | None = None
 
 
 class Pit(Record):
@@ -86,6 +113,7 @@ class Pit(Record):
     radius: Size | None = None
     outline: Outline | None = None
     required_drawdown: Size | None = None
+    formation_level: Length | None = None
     drained_layers: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
 
     @model_validator(mode="after")
@@ -113,7 +141,7 @@ class Ring(Record):
 
 
 class Well(Record):
-    """One well, or several alike, run at a `drawdown`, a `level` or a `rate` each."""
+    """One well, or several alike, each run at a `drawdown`, a `level` or a `rate`, or to a `schedule` of rates."""
 
     name: Name
     at: Positions | None = None
@@ -123,27 +151,64 @@ class Well(Record):
     drawdown: Length | None = None
     level: Length | None = None
     rate: Rate | None = None
+    schedule: Annotated[tuple[tuple[Moment, Rate], ...], Field(min_length=1, max_length=limits.TIMES)] | None = None
+    slug: Length | None = None
+    lowest_level: Length | None = None
+    capacity: Annotated[Rate, Field(gt=0)] | None = None
+    start: Moment = 0.0
+    stop: Moment | None = None
     efficiency: Annotated[Number, Field(ge=0.01, le=1)] = 1.0
+    skin: Annotated[Number, Field(ge=0, le=1e4)] = 0.0
+    loss: Annotated[float, Field(ge=0, le=1e15), quantity(units.WELL_LOSS)] = 0.0
     casing_radius: Size | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _steady_only(cls, data: Any) -> Any:
-        if isinstance(data, dict) and ("start" in data or "stop" in data):
-            raise InputError("only steady flow is solved, with every well running. Remove start and stop.")
-        return data
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
         _exactly_one(self, "at", "ring")
-        _exactly_one(self, "drawdown", "level", "rate")
+        _exactly_one(self, "drawdown", "level", "rate", "schedule", "slug")
         top, bottom = self.screen
         if top - bottom < 1e-3:
             raise InputError(
                 f"screen top {top:g} m is not above its bottom {bottom:g} m. "
                 "Write screen = [top, bottom] as elevations, which rise upward."
             )
+        if self.lowest_level is not None and self.rate is None and self.schedule is None:
+            raise InputError("lowest_level limits a well that runs at a rate. Remove it, or give a rate.")
+        if self.capacity is not None and self.level is None and self.drawdown is None:
+            raise InputError("capacity limits a well that runs at a level or a drawdown. Remove it, or give one.")
+        if self.slug is not None and (self.casing_radius is None or self.start):
+            raise InputError("a slug goes into the standpipe at time 0. Give its casing_radius, and no start.")
+        if self.stop is not None and self.stop <= self.start:
+            raise InputError("stop is not after start. Give both as times from the beginning of the run.")
+        if any(later <= earlier for (earlier, _), (later, _) in pairwise(self.schedule or ())):
+            raise InputError("schedule: the times do not rise. List [time, rate] in order, from the run's beginning.")
         return self
+
+
+class Surface(Record):
+    """A condition on the top or the base of the ground, which holds from the start of the run."""
+
+    name: Name
+    on: Literal["top", "base"] = "top"
+    area: Literal["all", "pit", "outside"] = "all"
+    pressure_head: Length | None = None
+    flux: Flux | None = None
+    free_drainage: Literal[True] | None = None
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        _exactly_one(self, "pressure_head", "flux", "free_drainage")
+        if self.free_drainage and self.on == "top":
+            raise InputError('water drains freely from the base only. Add on = "base".')
+        return self
+
+
+class Timing(Record):
+    """The times at which to report. With them, the flow is transient."""
+
+    report: Annotated[
+        tuple[Annotated[Time, Field(ge=1e-12, le=1e12)], ...], Field(min_length=1, max_length=limits.TIMES)
+    ]
 
 
 class Point(Record):

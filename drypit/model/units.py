@@ -64,6 +64,7 @@ CONDUCTIVITY = Kind("a conductivity", "m/s", "2e-3 cm/s")
 RATE = Kind("a flow rate", "m3/s", "0.5 m3/min")
 LEVEL_TREND = Kind("a change of level with time", "m/s", "-2 cm/d")
 VOLUME = Kind("a volume", "m3", "250 mL")
+FLUX = Kind("a flow per area", "m/s", "2 mm/d")
 WELL_LOSS = Kind("a well-loss coefficient", "s2/m5", "0.3 min2/m5")
 MASS = Kind("a mass", "kg", "150 g")
 

@@ -8,8 +8,8 @@ from scipy import special
 from sitekit import example
 
 import drypit
-from drypit.fem import problems
 from drypit.fem.plans import Rings, Triangles
+from drypit.fem.problems import Problem
 from drypit.fem.space import Space
 from drypit.fem.system import Conditions, System
 from drypit.meshes.plan import plan_mesh
@@ -35,7 +35,9 @@ def errors(kind, across, down):
         plan = Triangles(site, plan_mesh(site, Resolution(0)))
     space = Space(site, plan, z)
     system, scale = System(space, space.conductance(), []), special.i0(WAVE * RADIUS)
-    field = system.solve(Conditions.of_rates(np.zeros(0)), 1e-12, np.cos(WAVE * z)).field
+    guess = np.zeros(space.shape)
+    guess[plan.boundary] = np.cos(WAVE * z)
+    field = system.solve(Conditions.of_rates(np.zeros(0)), 1e-12, balance=np.inf, guess=guess).field
     share, angle, depth = np.random.default_rng(0).uniform(0, (0.98, 2 * math.pi, DEPTH), (4000, 3)).T
     radius = RADIUS * np.sqrt(share)
     found = space.values(field, np.column_stack([radius * np.cos(angle), radius * np.sin(angle), -depth]))
@@ -61,14 +63,14 @@ def test_heads_converge_as_size_cubed_and_flows_as_its_fourth_power(kind, coarse
 
 @pytest.mark.parametrize("changes", [{}, {"walls.0.thickness": 0.005, "walls.0.k": 1e-12}])
 def test_iterations_stay_flat_as_the_mesh_grows(changes):
-    problem = problems.three_d(layout_of(example("city-block").replace(changes)), None)
-    flows = [problem.solve(problem.mesh(Resolution(step)), 1e-8, lambda _: None) for step in (0, 1.5)]
+    problem = Problem(layout_of(example("city-block").replace(changes)), tolerance=1e-8)
+    flows = [problem.solve(problem.mesh(Resolution(step)), Resolution(step), lambda _: None) for step in (0, 1.5)]
     assert flows[1].drawdown.size > 8 * flows[0].drawdown.size
     assert flows[1].iterations <= flows[0].iterations + 3 <= 20
 
 
 def test_the_kronecker_product_equals_the_assembled_matrix():
-    space = problems.three_d(layout_of(example("kohsaka-model")), None).mesh(Resolution(0))
+    space = Problem(layout_of(example("kohsaka-model"))).mesh(Resolution(0))
     operator, field = space.conductance(), np.random.default_rng(0).normal(size=space.shape)
     matrix = operator.assembled()
     np.testing.assert_allclose((operator @ field).ravel(), matrix @ field.ravel(), atol=1e-12 * matrix.max())

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from mpl_toolkits.mplot3d import Axes3D
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
-from drypit.fem.steady import Flow
+from drypit.fem.flow import Flow
 from drypit.language import Language, Text, translate
 from drypit.model.layout import Layout
 from drypit.model.shapes import Floats, on_circle
@@ -35,7 +35,7 @@ def cutaway_figure(flow: Flow, lang: Language) -> Figure:
     reach = min(extent(site), site.radius / 2**0.5)
     stretch = max(1, round(0.55 * reach / site.strata.thickness.sum()))
     bands = shades(flow)
-    scale = ScalarMappable(Normalize(bands[0], bands[-1]), colour_map())
+    scale = ScalarMappable(Normalize(bands[0], bands[-1]), colour_map(bands))
     sheets = [
         (points * [1, 1, stretch], colours) for points, colours in (*_ground(flow, reach, scale), *_works(site, reach))
     ]
@@ -90,7 +90,7 @@ def _works(site: Layout, reach: float) -> list[Sheet]:
     for bore in site.bores:
         pipe = bore.xy + on_circle(0.008 * reach, np.linspace(0, 2 * np.pi, 8, endpoint=False))
         sheets += [upright(pipe, 2 * proud - top, bore.bottom, to_rgba(RED))]
-    return sheets + [upright(wall.inner.around(400), proud, wall.toe, _WALL) for wall in site.walls]
+    return sheets + [upright(wall.inner.around(400), proud, wall.toe, _WALL) for wall in site.walls if wall.toe < top]
 
 
 def _through_pyvista(sheets: list[Sheet]) -> Floats | None:

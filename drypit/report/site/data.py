@@ -4,6 +4,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from drypit.design.simplified import HandDesign
 from drypit.files.output import write_csv
 from drypit.model.project import layout_of
@@ -32,28 +34,66 @@ def of_design(design: HandDesign) -> dict[str, Any]:
 
 
 def of_solution(simulation: "Simulation") -> dict[str, Any]:
+    states = [_state(snapshot) for snapshot in simulation.snapshots]
+    return {
+        "model": simulation.model,
+        **(states[0] if simulation.history is None else _through_time(simulation, states)),
+        "error_estimate": simulation.error_estimate,
+        "balance_error": simulation.balance_error,
+        "unknowns": simulation.flow.drawdown.size,
+        "warnings": list(simulation.warnings),
+    }
+
+
+def _state(simulation: "Simulation") -> dict[str, Any]:
     site, flow = layout_of(simulation.project), simulation.flow
+    seepage = simulation.well_levels if flow.outcome.seepage_tops is None else flow.outcome.seepage_tops
     columns = (
         *(site.bore_xy + site.origin).round(6).T,
         flow.rates,
         flow.well_drawdowns,
         simulation.well_levels,
+        seepage,
     )
-    keys = ("x", "y", "rate", "drawdown", "level")
+    keys = ("x", "y", "rate", "drawdown", "level", "seepage_top")
     return {
-        "model": simulation.model,
         "discharge": simulation.discharge,
         "wells": [
-            {"name": bore.name} | {key: float(value) for key, value in zip(keys, values, strict=True)}
+            {"name": bore.name} | {key: float(value) + 0.0 for key, value in zip(keys, values, strict=True)}
             for bore, *values in zip(site.bores, *columns, strict=True)
         ],
         "points": {name: {"head": head, "drawdown": drawdown} for name, (head, drawdown) in simulation.points.items()},
+        "sump": flow.outcome.sump,
+        "surfaces": dict(flow.outcome.surfaces),
         "budget": asdict(flow.budget),
-        "error_estimate": simulation.error_estimate,
-        "balance_error": flow.balance_error,
-        "unknowns": flow.drawdown.size,
-        "warnings": list(simulation.warnings),
     }
+
+
+def _through_time(simulation: "Simulation", states: list[dict[str, Any]]) -> dict[str, Any]:
+    from drypit.design import timeline
+
+    project, history = simulation.project, simulation.history
+    assert history is not None and project.time is not None
+    rebound = timeline.rebound(project, history)
+    return {
+        "times": sorted(set(project.time.report)),
+        **_along(states),
+        "volume": history.volumes.tolist(),
+        "time_to_required": timeline.time_to_required(project, history),
+        "rebound": rebound and asdict(rebound),
+    }
+
+
+def _along(values: list[Any], key: str = "") -> Any:
+    """Turn like structures, one for each time, into one structure of lists."""
+    first = values[0]
+    if isinstance(first, dict):
+        return {
+            name: _along([value[name] for value in values], name if "seepage_top" in first else "") for name in first
+        }
+    if isinstance(first, list):
+        return [_along(list(items)) for items in zip(*values, strict=True)]
+    return first if first is None or key in ("name", "x", "y") else values
 
 
 def of_verification(comparison: "Comparison") -> dict[str, Any]:
@@ -64,6 +104,7 @@ def of_verification(comparison: "Comparison") -> dict[str, Any]:
         "design": of_design(comparison.design) if comparison.design.reduction else None,
         "axisymmetric": comparison.axisymmetric and of_solution(comparison.axisymmetric),
         "3d": of_solution(comparison.three_d),
+        "transient": comparison.transient and of_solution(comparison.transient),
         "checks": [asdict(check) for check in comparison.checks],
         "least_drawdown": asdict(least.governing),
         "least_point_drawdown": asdict(least.pointwise),
@@ -80,9 +121,24 @@ def write_design_table(design: HandDesign, folder: Path) -> None:
 
 def write_solution_tables(simulation: "Simulation", folder: Path) -> None:
     project = simulation.project
-    per_rate = Shown(project).per_rate
-    headings = ("name", "x [m]", "y [m]", f"rate [{project.output.rate_unit}]", "drawdown [m]", "level [m]")
-    wells = [list((well | {"rate": well["rate"] * per_rate}).values()) for well in of_solution(simulation)["wells"]]
-    write_csv(folder / "wells.csv", [headings, *wells])
+    per_rate, rate = Shown(project).per_rate, f"rate [{project.output.rate_unit}]"
+    wells = [
+        (x["name"], x["x"], x["y"], x["rate"] * per_rate, x["drawdown"], x["level"])
+        for x in _state(simulation)["wells"]
+    ]
+    write_csv(folder / "wells.csv", [("name", "x [m]", "y [m]", rate, "drawdown [m]", "level [m]"), *wells])
     points = [(point.name, *point.at, *simulation.points[point.name]) for point in project.points]
     write_csv(folder / "points.csv", [("name", "x [m]", "y [m]", "z [m]", "head [m]", "drawdown [m]"), *points])
+
+
+def write_hydrographs(simulation: "Simulation", folder: Path) -> None:
+    """Write the discharge and the drawdowns at every time step."""
+    project, history = simulation.project, simulation.history
+    assert history is not None
+    site, readings = layout_of(project), history.readings[:, 0 if project.pit else 1 :]
+    names = [*(bore.name for bore in site.bores), *(["least in the pit"] if project.pit else []), *site.points]
+    headings = ["time [s]", f"discharge [{project.output.rate_unit}]", *(f"{name} drawdown [m]" for name in names)]
+    rows = np.column_stack(
+        [history.times, history.discharges * Shown(project).per_rate, history.well_drawdowns, readings]
+    )
+    write_csv(folder / "hydrographs.csv", [headings, *rows.tolist()])

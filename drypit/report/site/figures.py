@@ -16,8 +16,8 @@ from scipy.spatial import KDTree
 from drypit.design.equivalent import well_ring
 from drypit.design.simplified import HandDesign
 from drypit.design.simulation import MODELS, Simulation
+from drypit.fem.flow import Flow
 from drypit.fem.plans import Triangles
-from drypit.fem.steady import Flow
 from drypit.language import Language, Text, translate
 from drypit.model.layout import Layout
 from drypit.model.project import layout_of
@@ -41,23 +41,26 @@ def extent(site: Layout) -> float:
         *norm(site.bore_xy),
         site.pit.reach if site.pit else 0,
     ]
-    return min(max(1.5 * max(features), 0 if site.pit else site.radius / 4), site.radius)
+    least = 0 if site.pit else site.radius / 4
+    return min(max((4 if site.surfaces else 1.5) * max(features), least), site.radius)
 
 
 def shades(flow: Flow) -> Floats:
     """Return the bands of drawdown that all the figures share."""
     low, high = flow.drawdown.min(), flow.drawdown.max()
-    return np.asarray(MaxNLocator(16).tick_values(0 if low > -0.01 * high else low, max(high, 1e-6)))
+    return np.asarray(
+        MaxNLocator(16).tick_values(0 if low > -0.01 * high else low, max(high, 1e-6) if high > -0.01 * low else 0)
+    )
 
 
-def colour_map() -> Colormap:
+def colour_map(bands: Floats) -> Colormap:
     """Return colours that stay light enough for lines and text, also in a grey print."""
-    return ListedColormap(colormaps["YlGnBu"](np.linspace(0, 0.8, 256)))
+    return ListedColormap(colormaps["YlGnBu"](np.linspace(0, 0.8, 256)[:: -1 if -bands[0] > bands[-1] else 1]))
 
 
 def _fill(axes: Axes, bands: Floats, *data: Any) -> ContourSet:
     draw: Any = axes.tricontourf if isinstance(data[0], Triangulation) else axes.contourf
-    return draw(*data[:-1], data[-1].clip(bands[0], bands[-1]), levels=bands, cmap=colour_map())
+    return draw(*data[:-1], data[-1].clip(bands[0], bands[-1]), levels=bands, cmap=colour_map(bands))
 
 
 def section_direction(site: Layout) -> Floats:
@@ -127,7 +130,7 @@ def _draw_site(axes: Axes, simulation: Simulation, lang: Language) -> None:
                 zorder=6,
             )
 
-    for wall in site.walls:
+    for wall in layout_of(simulation.project).walls:
         axes.fill(*np.hstack([closed(wall.outer.corners), closed(wall.inner.corners)[:, ::-1]]), color=INK, lw=0)
         axes.plot(*closed(wall.inner.corners), color=INK, lw=1)
     if site.pit is not None:
@@ -159,18 +162,28 @@ def section_figure(simulation: Simulation, lang: Language) -> Figure:
     direction = section_direction(site)
     if isinstance(space.plan, Triangles):
         along = np.unique([*np.linspace(-reach, reach, 1200), *(site.bore_xy @ direction).clip(-reach, reach)])
-        columns = space.plan.interpolation(np.outer(along, direction)) @ flow.drawdown
+        to_section = space.plan.interpolation(np.outer(along, direction))
     else:
-        along, columns = space.plan.mesh.radii, flow.drawdown
+        along, to_section = space.plan.mesh.radii, space.plan.along(space.plan.mesh.radii)
     z = np.unique([*space.z, *np.linspace(space.z[-1], space.z[0], 120)])
-    values = space.at_level(columns, z).T
+    values = space.at_level(to_section @ flow.drawdown, z).T
     figure = Figure(figsize=(7, 3.5))
     axes = figure.subplots()
     bands = _fill(axes, shades(flow), along, z, values)
     if np.ptp(values) > 1e-6:
-        axes.contour(along, z, values, levels=shades(flow), colors=INK, linewidths=0.3)
+        axes.contour(
+            along,
+            z,
+            values,
+            levels=[level for level in shades(flow) if abs(level) > 1e-9],
+            colors=INK,
+            linewidths=0.3,
+            linestyles="-",
+        )
     _draw_strata(axes, site, reach)
-    for index, wall in enumerate(site.walls):
+    if site.drains:
+        _draw_water(axes, flow, along, z, space.at_level(to_section @ flow.head, z).T)
+    for index, wall in enumerate(wall for wall in site.walls if wall.toe < space.z[0]):
         probe = np.linspace(-reach, reach, 4000)
         inside = wall.inner.distance(np.outer(probe, direction)) < 0
         for at in np.flatnonzero(np.diff(inside)):
@@ -193,6 +206,18 @@ def section_figure(simulation: Simulation, lang: Language) -> Figure:
     axes.set_ylabel(translate(Text("Elevation [m]", "標高 [m]"), lang))
     figure.colorbar(bands, label=translate(with_unit(DRAWDOWN, "m"), lang))
     return figure
+
+
+def _draw_water(axes: Axes, flow: Flow, along: Floats, z: Floats, heads: Floats) -> None:
+    """Draw the water table, pale the ground above it, and blank the pit."""
+    site, pressure = flow.space.site, heads - z[:, None]
+    if pressure.min() < -1e-3 < pressure.max():
+        axes.contour(along, z, pressure, levels=[-1e-3], colors=BLUE, linewidths=1.6, linestyles="-")
+        if not site.has_soils:
+            axes.contourf(along, z, pressure, levels=[pressure.min() - 1, -1e-3], colors=["#f4f1ea"], zorder=2.001)
+    if site.floor is not None and site.pit is not None:
+        inside = site.pit.distance(np.outer(along, section_direction(site))) <= 1e-6
+        axes.fill_between(along, site.floor, z[-1], where=inside.tolist(), color="white", ec=INK, lw=0.8, zorder=2.5)
 
 
 def _draw_strata(axes: Axes, site: Layout, reach: float) -> None:

@@ -2,9 +2,9 @@
 
 from drypit.language import Text
 from drypit.model.project import Project, layout_of
-from drypit.model.site import Well
-from drypit.report.site.shown import Shown
-from drypit.report.table import Table, fixed, with_unit
+from drypit.model.site import Soil, Surface, Well
+from drypit.report.site.shown import Shown, duration
+from drypit.report.table import NOTHING, Table, figures, fixed, with_unit
 
 NAME, THICKNESS = Text("Name", "名称"), Text("Thickness [m]", "厚さ [m]")
 WELLS, WALLS = Text("Wells", "揚水井"), Text("Cut-off walls", "止水壁")
@@ -14,7 +14,18 @@ _MOST_CORNERS = 24
 
 
 def input_tables(project: Project) -> list[Table]:
-    return [_site(project), _layers(project), _walls(project), _wells(project)]
+    return [table(project) for table in (_site, _layers, _storage, _walls, _wells, _surfaces)]
+
+
+def kind_of_flow(project: Project) -> Text:
+    site = layout_of(project)
+    time = Text("steady", "定常") if site.times is None else Text("transient", "非定常")
+    ground = Text("unconfined", "不圧") if site.drains else Text("confined", "被圧")
+    ground = Text("variably saturated", "飽和・不飽和") if site.has_soils else ground
+    return Text(
+        f"Seepage calculation: {time}, {ground} flow. Levels are elevations.",
+        f"浸透流計算書（{time.ja}・{ground.ja}）。水位と深さは標高で示します。",
+    )
 
 
 def _corners(corners: tuple[tuple[float, float], ...]) -> str:
@@ -34,9 +45,20 @@ def _site(project: Project) -> Table:
         else:
             rows.append((Text("Pit outline [m]", "掘削域の頂点 [m]"), _corners(pit.outline)))
         rows += [
-            (Text("Pit area [m²]", "掘削域の面積 [m²]"), fixed(outline.area, 0)),
+            (Text("Pit area [m²]", "掘削域の面積 [m²]"), figures(outline.area)),
             (REQUIRED, fixed(pit.required_drawdown)),
         ]
+    if pit is not None and pit.formation_level is not None:
+        rows.append((Text("Formation level [m]", "床付け面 [m]"), fixed(pit.formation_level)))
+    if ground.rainfall:
+        rows.append((Text("Rainfall [mm/d]", "降雨浸透量 [mm/d]"), f"{ground.rainfall * 8.64e7:.4g}"))
+    for label, leaky in (
+        (Text("Leaky top", "上面の漏水層"), ground.leaky_top),
+        (Text("Leaky base", "底面の漏水層"), ground.leaky_base),
+    ):
+        if leaky is not None:
+            level = ground.water_level if leaky.level is None else leaky.level
+            rows.append((label, f"D′/k′ = {duration(leaky.resistance)}, h = {level:g} m"))
     return Table(Text("Site", "現場"), (), rows, align="ll")
 
 
@@ -56,6 +78,65 @@ def _layers(project: Project) -> Table:
     ]
     headings = (NAME, Text("Top [m]", "上面 [m]"), Text("Bottom [m]", "下面 [m]"), THICKNESS)
     return Table(Text("Layers", "地層"), (*headings, f"k [{shown.k_unit}]", f"kv [{shown.k_unit}]", WATER_LEVEL), rows)
+
+
+def _storage(project: Project) -> Table:
+    def curves(soil: Soil | None) -> str:
+        if soil is None:
+            return NOTHING
+        shape = "Gardner" if soil.n is None else f"van Genuchten, n = {soil.n:g}"
+        return f"{shape}, α = {soil.alpha:g} 1/m, θ = {soil.theta_r:g} … {soil.theta_s:g}"
+
+    used = project.time is not None or layout_of(project).has_soils
+    rows = [(x.name, curves(x.soil), figures(x.ss, 3), figures(x.sy, 3)) for x in project.layers if used]
+    headings = (NAME, Text("Soil curves", "不飽和浸透特性"), "Ss [1/m]", "Sy")
+    return Table(Text("Storage", "貯留特性"), headings, rows, align="ll")
+
+
+def _surfaces(project: Project) -> Table:
+    sides = {"top": Text("top", "上面"), "base": Text("base", "底面")}
+    areas = {"all": Text("all", "全域"), "pit": Text("pit", "掘削域"), "outside": Text("outside the pit", "掘削域の外")}
+
+    def condition(surface: Surface) -> str:
+        if surface.pressure_head is not None:
+            return Text(f"pressure head {surface.pressure_head:g} m", f"圧力水頭 {surface.pressure_head:g} m")
+        if surface.flux is not None:
+            return Text(f"inflow {surface.flux:.3g} m/s", f"流入フラックス {surface.flux:.3g} m/s")
+        return Text("free drainage", "自由排水")
+
+    rows = [(x.name, sides[x.on], areas[x.area], condition(x)) for x in project.surfaces]
+    headings = (NAME, Text("On", "面"), Text("Area", "範囲"), Text("Condition", "条件"))
+    return Table(Text("Surfaces", "面の境界条件"), headings, rows, align="llll")
+
+
+def _operation(well: Well, shown: Shown) -> Text:
+    """Say how a well is run."""
+
+    def rate(value: float | None) -> str:
+        return f"{shown.rate(value)} {shown.rate_unit}"
+
+    def metres(value: float | None) -> str:
+        return f"{value or 0:g} m"
+
+    steps = "; ".join(f"{duration(time)}: {rate(value)}" for time, value in (well.schedule or ())[:12])
+    parts = [
+        (well.rate, "each", "1 本あたり", rate(well.rate)),
+        (well.level, "level", "井戸内水位", metres(well.level)),
+        (well.drawdown, "drawdown", "水位低下量", metres(well.drawdown)),
+        (well.slug, "slug", "初期水位変化", metres(well.slug)),
+        (well.schedule, "from", "揚水計画", steps + " …" * (len(well.schedule or ()) > 12)),
+        (well.lowest_level, "not below", "下限水位", metres(well.lowest_level)),
+        (well.capacity, "at most", "ポンプ能力", rate(well.capacity)),
+        (well.start or None, "start", "開始", duration(well.start)),
+        (well.stop, "stop", "停止", duration(well.stop or 0)),
+        (well.skin or None, "skin", "スキン", f"{well.skin:g}"),
+        (well.loss or None, "loss", "井戸損失係数", f"{well.loss:g} s²/m⁵"),
+        (well.casing_radius, "casing radius", "ケーシング半径", metres(well.casing_radius)),
+    ]
+    given = [part[1:] for part in parts if part[0] is not None]
+    return Text(
+        ", ".join(f"{en} {value}" for en, _, value in given), "、".join(f"{ja} {value}" for _, ja, value in given)
+    )
 
 
 def _walls(project: Project) -> Table:
@@ -89,16 +170,15 @@ def _wells(project: Project) -> Table:
         count, radius = well.ring.count, well.ring.radius
         return Text(f"{count} on a ring of radius {radius:g} m", f"半径 {radius:g} m の円周上に {count} 本")
 
-    def run(well: Well) -> str:
-        if well.rate is not None:
-            rate = f"{shown.rate(well.rate)} {shown.rate_unit}"
-            return Text(f"{rate} each", f"1 本あたり {rate}")
-        if well.level is not None:
-            return Text(f"level {well.level:g} m", f"井戸内水位 {well.level:g} m")
-        return Text(f"drawdown {well.drawdown:g} m", f"水位低下量 {well.drawdown:g} m")
-
     rows = [
-        (x.name, where(x), run(x), f"{x.radius:g}", f"{x.screen[0]:g} … {x.screen[1]:g}", f"{x.efficiency:g}")
+        (
+            x.name,
+            where(x),
+            _operation(x, shown),
+            f"{x.radius:g}",
+            f"{x.screen[0]:g} … {x.screen[1]:g}",
+            f"{x.efficiency:g}",
+        )
         for x in project.wells
     ]
     headings = (

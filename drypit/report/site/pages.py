@@ -7,16 +7,15 @@ from typing import Any
 from drypit.design.simplified import HandDesign
 from drypit.design.simulation import Simulation
 from drypit.design.verification import Comparison
-from drypit.fem.export import to_meshio
+from drypit.fem.export import export
 from drypit.fem.plans import Triangles
 from drypit.files.output import staged, to_json
 from drypit.language import Language, Text, check_language
-from drypit.meshes.export import write
 from drypit.report.drawing import embed, styled
 from drypit.report.page import render
-from drypit.report.site import data, figures, hand, results, summaries
+from drypit.report.site import data, figures, hand, in_time, results, summaries
 from drypit.report.site.cutaway import cutaway_figure
-from drypit.report.site.inputs import input_tables
+from drypit.report.site.inputs import input_tables, kind_of_flow
 
 Result = HandDesign | Simulation | Comparison
 
@@ -25,23 +24,36 @@ def write_report(result: Result, folder: str | PathLike[str], lang: Language) ->
     """Write report.html, result.json, the tables as CSV and the fields as VTU and XDMF. Return the page's path."""
     check_language(lang)
     design, simulations = _parts(result)
-    project = simulations[-1].project if design is None else design.project
+    transient = (
+        result.transient if isinstance(result, Comparison) else next((x for x in simulations if x.history), None)
+    )
+    project = (transient or design or simulations[-1]).project
     with staged(folder) as scratch:
         context, plain = _finding(result)
         with styled():
             context["design"] = design and _design_section(design, simulations, lang)
             context["model"] = _model_section(simulations[-1], lang) if simulations else None
+            context["in_time"] = transient and in_time.section(transient, lang)
         title = project.title or Text("Dewatering scheme", "地下水位低下計画")
-        page = render("site.html", lang, title=title, inputs=input_tables(project), warnings=result.warnings, **context)
+        page = render(
+            "site.html",
+            lang,
+            title=title,
+            kind=kind_of_flow(project),
+            inputs=input_tables(project),
+            warnings=result.warnings,
+            **context,
+        )
         (scratch / "report.html").write_text(page, encoding="utf-8")
         (scratch / "result.json").write_text(to_json(plain), encoding="utf-8")
         if design is not None:
             data.write_design_table(design, scratch)
         if simulations:
             data.write_solution_tables(simulations[-1], scratch)
-            mesh = to_meshio(simulations[-1].flow)
-            for name in ("model.vtu", "model.xdmf"):
-                write(mesh, scratch / name)
+            export([simulations[-1].flow], scratch / "model.vtu")
+            export([snapshot.flow for snapshot in (transient or simulations[-1]).snapshots], scratch / "model.xdmf")
+        if transient is not None:
+            data.write_hydrographs(transient, scratch)
     return Path(folder, "report.html")
 
 
@@ -80,6 +92,8 @@ def _model_section(simulation: Simulation, lang: Language) -> dict[str, Any]:
     whole, plan = simulation.model == "3d", simulation.flow.space.plan
     return {
         "whole": whole,
+        "drains": simulation.flow.space.site.drains,
+        "at_end": simulation.history is not None,
         "well_nodes": isinstance(plan, Triangles) and bool(plan.well_nodes),
         "tables": [table(simulation) for table in (results.overview_table, results.wells_table, results.points_table)],
         "level": f"{simulation.plan_level:z.1f}",

@@ -26,11 +26,21 @@ def overview_table(simulation: Simulation) -> Table:
         (Text("In at the radius of influence", "影響圏境界からの流入"), flow.budget.boundary),
         (Text("Into the pit through the wall", "止水壁を通る掘削域への流入"), flow.budget.wall),
         (Text("Into the pit through the base", "底盤を通る掘削域への流入"), flow.budget.base),
-        (Text("Out by the wells", "井戸からの揚水"), simulation.discharge),
+        (Text("In through the top of the ground", "地表面からの流入"), flow.budget.top or None),
+        (Text("In through the base of the ground", "地盤底面からの流入"), flow.budget.bottom or None),
+        *((Text(f'Of which by "{name}"', f"うち「{name}」"), -rate) for name, rate in flow.outcome.surfaces.items()),
+        (Text("Released from storage", "貯留からの放出"), flow.budget.storage or None),
+        (Text("Out by the wells", "井戸からの揚水"), float(flow.rates.sum()) if len(flow.rates) else None),
+        (Text("Out by the sump", "釜場からの排水"), None if flow.space.site.floor is None else flow.outcome.sump),
     ]
+    noise = 1e-6 * max(abs(value or 0) for _, value in flows)
     rows = [
-        *((with_unit(label, shown.rate_unit), shown.rate(value)) for label, value in flows if value is not None),
-        (Text("Balance error", "水収支誤差"), f"{flow.balance_error:.0e}"),
+        *(
+            (with_unit(label, shown.rate_unit), shown.rate(value * (abs(value) > noise)))
+            for label, value in flows
+            if value is not None
+        ),
+        (Text("Balance error", "水収支誤差"), f"{simulation.balance_error:.0e}"),
         (ESTIMATE, percent(simulation.error_estimate)),
         (Text("Unknowns", "未知数"), f"{flow.drawdown.size:,}"),
     ]
@@ -121,13 +131,15 @@ def comparison_table(comparison: Comparison) -> Table:
 def _required_discharge(simulation: Simulation) -> float | None:
     """Scale the discharge to the required drawdown at the centre, as the paper does. Confined flow is linear."""
     pit, centre = simulation.project.pit, simulation.centre_drawdown
-    return simulation.discharge * pit.required_drawdown / centre if pit and pit.required_drawdown and centre else None
+    if pit is None or pit.required_drawdown is None or not centre or simulation.flow.space.site.drains:
+        return None
+    return simulation.discharge * pit.required_drawdown / centre
 
 
 def checks_table(comparison: Comparison) -> Table:
     shown, least = Shown(comparison.design.project), comparison.three_d.least
     assert least is not None
-    drawdown, capacity = comparison.checks
+    drawdown, *others = comparison.checks
     outcome = {True: Text("pass", "OK"), False: Text("FAIL", "NG")}
     label = with_unit(Text("Well capacity (Sichardt)", "揚水能力（Sichardt）"), shown.rate_unit)
     rows = [
@@ -138,13 +150,7 @@ def checks_table(comparison: Comparison) -> Table:
             f"≥ {fixed(drawdown.limit)}",
             outcome[drawdown.passed],
         ),
-        (
-            label,
-            capacity.where,
-            shown.rate(capacity.value),
-            f"≤ {shown.rate(capacity.limit)}",
-            outcome[capacity.passed],
-        ),
+        *((label, x.where, shown.rate(x.value), f"≤ {shown.rate(x.limit)}", outcome[x.passed]) for x in others),
     ]
     headings = (
         Text("Check", "項目"),
@@ -161,8 +167,11 @@ def check_notes(comparison: Comparison) -> list[Text]:
     simulation, site = comparison.three_d, layout_of(comparison.design.project)
     assert simulation.least is not None
     worst = simulation.least.pointwise
-    tapped = sum(site.strata.between(bore.top, bore.bottom) for bore in site.bores)
-    guide = radius_of_influence(max(simulation.flow.well_drawdowns.max(), 0), np.average(site.strata.k, weights=tapped))
+    tapped = sum(site.strata.between(bore.top, bore.bottom) for bore in site.bores) if site.bores else None
+    guide = radius_of_influence(
+        max(simulation.flow.well_drawdowns.max(initial=0), simulation.flow.drawdown.max()),
+        np.average(site.strata.k, weights=tapped),
+    )
     return [
         Text(
             "The drawdown is checked over the whole pit, at the top of each layer to be drained and as the mean over "
@@ -171,8 +180,8 @@ def check_notes(comparison: Comparison) -> list[Text]:
             f"一点での最小値は {worst.drawdown:.3f} m（{place(worst).ja}）です。",
         ),
         Text(
-            "A well's capacity is 2π·rw·L·√k/15 in metres and seconds, over the length L of screen that is under water.",
-            "井戸の揚水能力は 2π·rw·L·√k/15（単位は m と s、L は水面下のスクリーン長）です。",
+            "A well's capacity is 2π·rw·L·√k/15 in metres and seconds, over the length L of screen that water enters by.",
+            "井戸の揚水能力は 2π·rw·L·√k/15（単位は m と s、L は流入のあるスクリーン長）です。",
         ),
         Text(
             f"The radius of influence, {site.radius:g} m, is an input. As a guide only, Sichardt's 3000·s·√k gives {guide:.0f} m.",

@@ -61,3 +61,22 @@ def place(least: Least) -> Text:
         f'{plan}, z = {fixed(least.z, 1)} in "{least.layer}"',
         f"{plan}、「{least.layer}」の z = {fixed(least.z, 1)}",
     )
+
+
+def time_scale(seconds: float) -> tuple[str, int]:
+    """Return the unit in which a time reads best, and its seconds."""
+    return next(
+        (name, size)
+        for name, size in (("d", 86400), ("h", 3600), ("min", 60), ("s", 1))
+        if seconds >= size or size == 1
+    )
+
+
+def duration(seconds: float) -> str:
+    """Return a time with its unit.
+
+    >>> duration(90), duration(172800)
+    ('1.5 min', '2 d')
+    """
+    name, size = time_scale(seconds)
+    return f"{seconds / size:.4g} {name}"

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from drypit.design.simplified import HandDesign
 from drypit.language import Text
 from drypit.report.site import hand
-from drypit.report.site.shown import Shown
+from drypit.report.site.shown import Shown, duration
 from drypit.report.table import Table
 
 if TYPE_CHECKING:
@@ -40,16 +40,26 @@ def design_finding(design: HandDesign) -> Text:
 def solution_finding(simulation: "Simulation") -> Text:
     shown = Shown(simulation.project)
     flow = f"{shown.rate(simulation.discharge)} {shown.rate_unit}"
-    return Text(f"The wells discharge {flow}.", f"総揚水流量は {flow} です。")
+    surfaces = simulation.flow.outcome.surfaces
+    if surfaces and not simulation.discharge:
+        name = min(surfaces, key=surfaces.__getitem__)
+        flow = f"{shown.rate(-surfaces[name])} {shown.rate_unit}"
+        finding = Text(f'{flow} enters by "{name}".', f"「{name}」からの流入量は {flow} です。")
+    else:
+        finding = Text(f"The discharge is {flow}.", f"総揚水流量は {flow} です。")
+    if simulation.history is None:
+        return finding
+    end = duration(simulation.history.times[-1])
+    return Text(f"After {end}: {finding}", f"{end} 後: {finding.ja}")
 
 
 def verdict(comparison: "Comparison") -> Text:
-    drawdown, capacity = comparison.checks
+    drawdown, capacity = comparison.checks[0], comparison.checks[-1]
     if comparison.passed:
         margin = drawdown.value - drawdown.limit
         return Text(
-            f"PASS: the scheme meets the checks, with {margin:.2f} m of drawdown to spare.",
-            f"判定 OK：照査項目を満足します（水位低下量の余裕 {margin:.2f} m）。",
+            f"PASS: the scheme meets the checks, with {margin:z.2f} m of drawdown to spare.",
+            f"判定 OK：照査項目を満足します（水位低下量の余裕 {margin:z.2f} m）。",
         )
     lack = drawdown.limit - drawdown.value
     faults = [
@@ -62,7 +72,7 @@ def verdict(comparison: "Comparison") -> Text:
             ),
         ),
     ]
-    found = [text for check, text in faults if not check.passed]
+    found = [text for check, text in faults if not check.passed][: len(comparison.checks)]
     return Text(f"FAIL: {', and '.join(found)}.", f"判定 NG：{'。'.join(text.ja for text in found)}。")
 
 
@@ -76,7 +86,7 @@ def of_design(design: HandDesign) -> Iterator[str | Table]:
 
 
 def of_solution(simulation: "Simulation") -> Iterator[str | Table]:
-    from drypit.report.site import results
+    from drypit.report.site import in_time, results
 
     yield simulation.project.title
     yield from (
@@ -84,12 +94,15 @@ def of_solution(simulation: "Simulation") -> Iterator[str | Table]:
         results.points_table(simulation),
         results.overview_table(simulation),
     )
+    yield from in_time.summary(simulation)
     yield from ("", solution_finding(simulation))
 
 
 def of_verification(comparison: "Comparison") -> Iterator[str | Table]:
-    from drypit.report.site import results
+    from drypit.report.site import in_time, results
 
     yield comparison.design.project.title
     yield from (results.comparison_table(comparison), results.checks_table(comparison), "")
+    if comparison.transient is not None:
+        yield from (*in_time.summary(comparison.transient), "")
     yield from (design_finding(comparison.design), verdict(comparison))

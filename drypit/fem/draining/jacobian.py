@@ -1,0 +1,117 @@
+"""Solving a Newton step: the same multigrid levels as for confined flow, inside a Krylov iteration."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from drypit.fem import kernels
+from drypit.fem.coarsening import Level
+from drypit.fem.draining import linear
+from drypit.fem.multigrid import Preconditioner, VCycle, colours, factorised
+from drypit.fem.operator import Operator, PlanMatrices, cuts_of
+from drypit.fem.plans import Plan, Triangles
+from drypit.fem.threads import spread
+from drypit.model.shapes import Floats, Ints
+
+_MOST_ITERATIONS = 15
+
+
+@dataclass(frozen=True, eq=False)
+class Jacobian:
+    """The derivative of each node's water balance by the potentials. See `linear` for the parts."""
+
+    plan: PlanMatrices
+    transmissivity: Floats
+    bands: Floats
+    curvature: Floats
+    screens: Ints
+    wells: Floats
+
+    @cached_property
+    def matrix(self) -> linear.Matrix:
+        own = np.full(self.plan.count, -1, dtype=np.int32)
+        own[self.screens] = np.arange(len(self.screens))
+        return *self.plan.arrays[:4], self.transmissivity, self.bands, self.curvature, own, self.wells
+
+    def residual(self, field: Floats, load: Floats) -> Floats:
+        result = np.empty_like(field)
+        spread(linear.residual, cuts_of(field.shape), self.matrix, field, load, result)
+        return result
+
+    def direct(self, fixed: Ints) -> Preconditioner:
+        """Return the exact solver, with no change on the `fixed` columns."""
+        count, _, levels = self.bands.shape
+        own = np.pad(self.bands, ((0, 0), (1, 1), (0, 0)))
+        own[self.screens, 2] += self.wells[:, 0]
+        for row, left in enumerate((1, -2, 1)):
+            for column, right in enumerate((1, -2, 1)):
+                own[:, 2 + column - row, row : row + levels - 1 : 2] += left * right * self.curvature
+        own[fixed, 2] = 1e30 * np.abs(own).max()
+        across = np.pad(self.transmissivity[:, None], ((0, 0), (2, 2), (0, 0)))
+        matrix = Operator(self.plan, across, 0 * across, np.arange(count), own).assembled()
+        well, rows, columns = np.nonzero(self.wells[:, 1, :, None] * self.wells[:, 2, None])
+        joins = self.wells[well, 1, rows] * self.wells[well, 2, columns]
+        places = self.screens[well] * levels + rows, self.screens[well] * levels + columns
+        return factorised(matrix + sparse.csc_array((joins, places), matrix.shape))
+
+
+def preconditioner(jacobian: Jacobian, plan: Plan, areas: Floats) -> Preconditioner:
+    """Return a multigrid cycle in which each coarse column is as wet as the fine one that it stands on."""
+    if not isinstance(plan, Triangles):
+        return jacobian.direct(plan.boundary)
+    levels, coarsest = plan.hierarchy
+    smoothers = []
+    for level, grid in zip(levels, [*(level.grid for level in levels[1:]), coarsest], strict=True):
+        smoothers.append(_Smoother(level, jacobian))
+        growth = (level.restriction @ areas / areas[level.kept])[:, None]
+        bands, curvature = jacobian.bands[level.kept] * growth[..., None], jacobian.curvature[level.kept] * growth
+        jacobian = replace(jacobian, plan=grid.plan, bands=bands, curvature=curvature, screens=grid.screens)
+        areas = level.restriction @ areas
+    return VCycle(levels, smoothers, jacobian.direct(coarsest.fixed))
+
+
+class _Smoother:
+    def __init__(self, level: Level, jacobian: Jacobian) -> None:
+        schedule, (count, _, levels) = level.schedule, jacobian.bands.shape
+        sizes = np.diff(schedule.starts)
+        offsets = np.append(0, np.cumsum(sizes * levels * (2 * sizes + 1)))
+        blocks = schedule.members, schedule.starts, 2 * sizes + 1, offsets
+        factors = np.zeros(offsets[-1])
+        joins = np.zeros((len(jacobian.screens), levels * sizes[schedule.block_of[jacobian.screens]].max(initial=0)))
+        self._jacobian, self._colours = jacobian, colours(schedule, count * levels)
+        self._arguments = jacobian.matrix, blocks, factors, joins
+        for cuts in self._colours:
+            spread(linear.factorise, cuts, jacobian.matrix, blocks, schedule.block_of, schedule.place, factors, joins)
+
+    def sweep(self, field: Floats, load: Floats, *, back: bool) -> None:
+        for cuts in self._colours[:: -1 if back else 1]:
+            spread(linear.relax, cuts, back, *self._arguments, field, load)
+
+    def residual(self, field: Floats, load: Floats) -> Floats:
+        return self._jacobian.residual(field, load)
+
+
+def solve(
+    jacobian: Jacobian, precondition: Preconditioner, load: Floats, free: np.ndarray, target: float
+) -> tuple[Floats, int]:
+    """Bring the norm of the residual down to `target` by generalised conjugate residuals, or as far as they get."""
+    field = precondition(load)
+    residual, zero = free * jacobian.residual(field, load), np.zeros_like(load)
+    searched: list[tuple[Floats, Floats]] = []
+    while len(searched) < _MOST_ITERATIONS and kernels.inner(residual, residual) > target**2:
+        direction = precondition(residual)
+        effect = free * jacobian.residual(direction, zero)
+        for earlier, earlier_effect in searched:
+            overlap = kernels.inner(earlier_effect, effect)
+            kernels.combine(1.0, direction, -overlap, earlier)
+            kernels.combine(1.0, effect, -overlap, earlier_effect)
+        size = kernels.inner(effect, effect) ** 0.5
+        if not size > 0:
+            break
+        searched.append((direction / size, effect / size))
+        step = kernels.inner(searched[-1][1], residual)
+        kernels.combine(1.0, field, -step, searched[-1][0])
+        kernels.combine(1.0, residual, -step, searched[-1][1])
+    return field, 1 + len(searched)

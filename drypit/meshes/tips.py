@@ -1,0 +1,163 @@
+"""Where the head changes sharply, and the small elements that each such place asks for."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from drypit.meshes.resolution import Resolution
+from drypit.model.layout import Barrier, Bore, Layout
+
+
+@dataclass(frozen=True)
+class Tip:
+    """An edge along which the gradient is infinite, and the element sizes wanted there."""
+
+    z: float
+    height: float
+    width: float
+
+
+def narrowest(tips: Iterable[Tip]) -> float:
+    """Return the size in plan that serves all these tips."""
+    return min((tip.width for tip in tips), default=math.inf)
+
+
+def wall_tips(site: Layout, wall: Barrier, resolution: Resolution) -> list[Tip]:
+    """Return the sizes at a wall's toe, and where it crosses from an aquifer into tighter ground."""
+    strata, tips = site.strata, []
+    if site.pit_face is not None and wall is site.walls[site.pit_face]:
+        tips += _pit_tips(site, wall, resolution)
+    if wall.toe == strata.bounds[0]:
+        return tips
+    if site.times is not None:  # Early on, a change reaches only a little way into the wall.
+        storage = max(layer.ss or 0 for layer in site.layers) if wall.ss is None else wall.ss
+        reach = max(_reach(site, wall.k, storage), 30 * resolution.tip * wall.thickness)
+        tips.append(Tip(wall.toe, math.inf, reach if reach < wall.thickness else math.inf))
+    if wall.toe > strata.bounds[-1]:
+        above, below = _either_side(site, wall.toe)
+        stretch = min(_stretch(site, above), _stretch(site, below))
+        to_interfaces = np.abs(strata.bounds - wall.toe)  # The nearest may leave only a gap.
+        scale = min(to_interfaces[to_interfaces > 0].min(), math.sqrt(wall.inner.area) / stretch)
+        contrast = _ease(site, below) / _ease(site, above)
+        # On tighter ground, the shortest way under the wall is its own thickness.
+        scale = min(scale, 4 * wall.thickness / stretch) if contrast < 1 else scale * min(contrast, 20)
+        tips.append(Tip(wall.toe, resolution.tip * scale, resolution.tip * scale * stretch))
+    # Water fans out in the wall beside an aquitard, which matters as far as the wall's leakage does.
+    leakage = leakage_share(site, wall)
+    for z in strata.bounds[1:-1][strata.bounds[1:-1] >= wall.toe]:
+        tight, loose = sorted(_ease(site, layer) for layer in _either_side(site, z))
+        share = leakage * (wall.k / (wall.k + tight) - wall.k / (wall.k + loose))
+        if share > 0:
+            tips.append(Tip(z, *2 * [0.7 * resolution.tip * _leaky_height(site, wall) / share]))
+    return tips
+
+
+def _pit_tips(site: Layout, wall: Barrier, resolution: Resolution) -> list[Tip]:
+    """Return the sizes round the rim of a floor, or of a surface, that water crosses."""
+    bounds = site.strata.bounds
+    rims = [bounds[0 if surface.on == "top" else -1] for surface in site.surfaces if surface.area != "all"]
+    tips = []
+    for z in rims + ([] if site.floor is None else [site.floor]):
+        stretch = _stretch(site, _either_side(site, z)[1])
+        others = np.abs(np.append(bounds, wall.toe) - z)
+        scale = min(2 * others[others > 0].min(), math.sqrt(wall.inner.area / math.pi) / stretch)
+        if wall.toe < z:  # Inside a wall the rim is no edge to flow round.
+            scale *= 8
+        tips.append(Tip(z, resolution.tip * scale, resolution.tip * scale * stretch))
+    return tips
+
+
+def storage_tips(site: Layout, resolution: Resolution) -> list[Tip]:
+    """Return the sizes where, early on, a change has reached only a little way into an aquitard."""
+    strata, tips = site.strata, []
+    for upper, z in enumerate(strata.bounds[1:-1] if site.times is not None else ()):
+        tight, loose = sorted((upper, upper + 1), key=lambda layer: strata.kv[layer])
+        storage = site.layers[tight].ss
+        if storage and strata.kv[loose] > 4 * strata.kv[tight]:
+            # An element too thick to follow the change lends its neighbour a share of its storage.
+            harmless = resolution.tip * strata.thickness[loose] * (site.layers[loose].ss or 0) / storage
+            tips.append(
+                Tip(z, max(_reach(site, strata.kv[tight], storage) / resolution.fineness**2, harmless), math.inf)
+            )
+    return tips
+
+
+def beside_bore(site: Layout, bore: Bore, resolution: Resolution) -> float:
+    """Return the thickness of the first ring of elements round a bore."""
+    widths = [narrowest(screen_tips(site, bore, resolution))]
+    tapped = np.flatnonzero(site.strata.between(bore.top, bore.bottom))
+    main = tapped[site.strata.k[tapped].argmax()]
+    if site.times is not None:
+        reach = _reach(site, site.strata.k[main], site.layers[main].ss or 0)
+        widths.append(max(reach, 0.01 * bore.radius) / resolution.fineness)
+    if site.drains and bore.top > site.lowest_head:  # The free surface meets a seepage face at a tangent.
+        widths.append(resolution.tip * (bore.top - bore.bottom) * _stretch(site, main))
+    return min(widths)
+
+
+def _reach(site: Layout, k: float, storage: float) -> float:
+    """Return half the distance that a change spreads in the shortest time between an event and a report."""
+    assert site.times is not None
+    soonest = (site.times - site.events[np.searchsorted(site.events, site.times) - 1]).min()
+    return 0.5 * math.sqrt(k * soonest / storage) if storage else math.inf
+
+
+def leakage_share(site: Layout, wall: Barrier) -> float:
+    """Return roughly how much of the inflow comes through the wall, and not from under its toe."""
+    strata = site.strata
+    if wall.toe in (strata.bounds[0], strata.bounds[-1]):
+        return float(wall.toe == strata.bounds[-1])
+    under = 3 / min(_ease(site, layer) for layer in _either_side(site, wall.toe))
+    screens = max((bore.bottom for bore in site.bores), default=wall.toe)
+    upward = 4 * strata.between(screens, wall.toe) @ (1 / strata.kv) / math.sqrt(wall.inner.area)
+    through = wall.k * _leaky_height(site, wall) / wall.thickness
+    return float(through / (through + 1 / (under + upward)))
+
+
+def _leaky_height(site: Layout, wall: Barrier) -> float:
+    """Return the height of wall that stands in ground more permeable than itself."""
+    return float(site.strata.between(math.inf, wall.toe) @ (site.strata.k / (site.strata.k + wall.k)))
+
+
+def screen_tips(site: Layout, bore: Bore, resolution: Resolution) -> list[Tip]:
+    """Return the sizes at those ends of a screen that ground continues beyond."""
+    tips = []
+    for z, beyond, within, length in _free_ends(site, bore):
+        height = resolution.tip * length
+        if _ease(site, beyond) > 2 * _ease(site, within):  # A gap as short as the bore is wide.
+            height = min(height, resolution.tip * 10 * bore.radius / _stretch(site, within))
+        tips.append(Tip(z, height, height * _stretch(site, beyond)))
+    return tips
+
+
+def widest_fan(site: Layout, bore: Bore, resolution: Resolution) -> float:
+    """Return how large the triangles round a well node may be, before they blur the ends of its screen."""
+    if site.drains or site.times is not None:
+        return 0.0
+    blur = sum(0.05 / (length * _stretch(site, beyond)) for _, beyond, _, length in _free_ends(site, bore))
+    return 0.1 * resolution.nominal_error / blur if blur else math.inf
+
+
+def _free_ends(site: Layout, bore: Bore) -> Iterator[tuple[float, int, int, float]]:
+    """Yield each end's elevation, the layers beyond and within it, and the screen's worth in the one beyond."""
+    strata = site.strata
+    transmissivity = strata.between(bore.top, bore.bottom) @ strata.k
+    for z, order in ((bore.top, 1), (bore.bottom, -1)):
+        if strata.bounds[-1] < z < strata.bounds[0]:
+            beyond, within = _either_side(site, z)[::order]
+            yield z, beyond, within, float(transmissivity / strata.k[beyond])
+
+
+def _either_side(site: Layout, z: float) -> tuple[int, int]:
+    return int(site.strata.at(z + 1e-7)), int(site.strata.at(z - 1e-7))
+
+
+def _stretch(site: Layout, layer: int) -> float:
+    """Return the distance in plan that is worth one metre in depth."""
+    return math.sqrt(site.strata.k[layer] / site.strata.kv[layer])
+
+
+def _ease(site: Layout, layer: int) -> float:
+    return math.sqrt(site.strata.k[layer] * site.strata.kv[layer])
