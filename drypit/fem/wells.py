@@ -105,7 +105,7 @@ class Operation:
             )
             spring = np.where(at_level, give, tank / (1 + tank * slope))
             state = solve(Conditions(at_level & ~lossy, value, spring))
-            inflows = self._inflows = np.where(at_level, state.rates, value - spring * state.faces)
+            inflows = self._inflows = np.where(at_level & ~lossy, state.rates, value - spring * state.faces)
             drawdowns = np.where(at_level, aim, state.faces + slope * inflows + offset)
             rates = np.where(at_level, inflows + tank * aim - owed, given)
             curvature = casings.loss * (inflows - before) ** 2

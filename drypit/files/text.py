@@ -62,6 +62,10 @@ def _encoding(content: bytes) -> str:
     score, encoding = max((_japanese(_try(content, name)), name) for name in ("cp932", "euc_jp"))
     if score > 0:
         return encoding
+    lenient = content.decode("utf-8", "replace")
+    if len(re.findall("[^\0-\x7f\ufffd]", lenient)) > 2 * lenient.count("\ufffd"):
+        line = lenient.count("\n", 0, lenient.index("\ufffd")) + 1
+        raise InputError(f"line {line}: a character there is not UTF-8, as the rest is. Retype it, and save as UTF-8.")
     return "cp1252" if _try(content, "cp1252") is not None else "latin-1"
 
 

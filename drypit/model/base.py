@@ -74,6 +74,11 @@ def _name(value: object) -> object:
     return value.strip() if isinstance(value, str) else value
 
 
+def _keyword(value: object) -> object:
+    return units.plain(value).lower() if isinstance(value, str) else value
+
+
+Keyword = BeforeValidator(_keyword)
 Number = Annotated[float, BeforeValidator(_plain_number)]
 Count = Annotated[int, BeforeValidator(_plain_number)]
 Name = Annotated[str, Field(min_length=1, max_length=200), BeforeValidator(_name)]

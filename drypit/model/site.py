@@ -11,6 +11,7 @@ from drypit.model import limits, units
 from drypit.model.base import (
     Conductivity,
     Count,
+    Keyword,
     Length,
     Name,
     Number,
@@ -79,7 +80,7 @@ class Ground(Record):
 class Soil(Record):
     """How a soil holds and conducts water under suction: by Gardner, or by van Genuchten and Mualem."""
 
-    model: Literal["gardner", "van-genuchten"]
+    model: Annotated[Literal["gardner", "van-genuchten"], Keyword]
     alpha: Annotated[PerLength, Field(ge=1e-3, le=1e3)]
     n: Annotated[Number, Field(ge=1.05, le=15)] | None = None
     theta_r: Fraction
@@ -189,8 +190,8 @@ class Surface(Record):
     """A condition on the top or the base of the ground, which holds from the start of the run."""
 
     name: Name
-    on: Literal["top", "base"] = "top"
-    area: Literal["all", "pit", "outside"] = "all"
+    on: Annotated[Literal["top", "base"], Keyword] = "top"
+    area: Annotated[Literal["all", "pit", "outside"], Keyword] = "all"
     pressure_head: Length | None = None
     flux: Flux | None = None
     free_drainage: Literal[True] | None = None
@@ -228,6 +229,6 @@ class Output(Record):
 class Mesh(Record):
     """Choices about the finite-element mesh, none of which is needed."""
 
-    wells: Literal["bore", "node"] = "bore"
+    wells: Annotated[Literal["bore", "node"], Keyword] = "bore"
     well_size: Annotated[Size, Field(ge=1e-3)] | None = None
     max_size: Annotated[Size, Field(ge=1e-3)] | None = None

@@ -224,3 +224,9 @@ def test_a_ring_of_wells_superposes_once_its_cones_have_met():
     apart = np.append(0.3, 60 * np.sin(math.pi * np.arange(1, 6) / 6))
     expected = theis(2e-3, apart[:, None], result.times).sum(axis=0)
     check(result, result.wells[4].drawdown, expected, expected[-1])
+
+
+def test_an_inefficient_level_well_keeps_the_balance():
+    result = drypit.solve(aquifer([60, 3600, 1e6], radius=300, drawdown=5, efficiency=0.7, casing_radius=0.2))
+    assert result.balance_error < 1e-6
+    assert result.discharge[-1] == approx(0.7 * 5 / thiem(1, 0.3), rel=result.error_estimate)

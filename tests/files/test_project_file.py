@@ -127,3 +127,12 @@ def test_any_value_in_any_place_is_read_or_refused(read):
         except drypit.InputError:
             refused += 1
     assert 250 < refused < 400
+
+
+def test_a_stray_byte_in_utf_8_is_named_not_garbled(read):
+    with pytest.raises(drypit.InputError, match="line 1: a character there is not UTF-8"):
+        read(b"# \xe9 \n" + TEXT.replace("上部砂層（表層）", "légère à dense").encode())
+
+
+def test_keywords_in_capitals_or_full_width(read):
+    assert read(TEXT + '[mesh]\nwells = "Ｎｏｄｅ"').mesh.wells == "node"
