@@ -54,7 +54,9 @@ class Confined:
     def outcome(self, state: State, step: TimeStep | None) -> Outcome:
         space = self.space
         lowered = state.field - self._excess
-        inflows = self._conductance @ lowered + self._supplied()
+        inflows = self._conductance @ lowered
+        if self._supply.any():
+            inflows += self._supplied()
         storage = 0.0
         if step is not None:
             release = step.inertia * self.released(state.field) - step.history
@@ -66,7 +68,7 @@ class Confined:
             float(np.abs(inflows[space.plan.boundary].sum(axis=0)).sum()) / 2 if not state.rates.any() else 0.0
         )
         index = space.site.pit_wall
-        if index is None:
+        if index is None or not (step is None or step.reported):
             return Outcome(budget, throughflow=throughflow)
         inside, above = inside_wall(space, index, self.system.screens), space.in_wall[2 * index + 1]
         parts = np.outer(np.arange(len(space.in_wall)) == 2 * index + 1, above), ~above

@@ -91,7 +91,11 @@ class TimeStep:
     inertia: float
     history: Floats
     balance: float
-    """The flow by which the water balance may be out."""
+    """The flow by which the water balance may be out: infinite between report times."""
+
+    @property
+    def reported(self) -> bool:
+        return self.balance < np.inf
 
 
 class Medium(Protocol):

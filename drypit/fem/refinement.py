@@ -78,7 +78,9 @@ def _figures(result: Flow | History, readings: Readings) -> _Figures:
     levels = np.array([np.append(flow.well_drawdowns, readings(flow)) for flow in flows])
     in_wells = np.abs(result.well_drawdowns).max(initial=0)
     anywhere = max(np.abs(flow.drawdown).max() for flow in flows) if site.floor is not None or site.surfaces else 0
-    largest = max(in_wells, anywhere) or np.ptp(flows[0].resting_head)
+    largest, relief = max(in_wells, anywhere), np.ptp(flows[0].resting_head)
+    if largest < 1e-4 * relief:  # Nothing is pumped, and what drawdown there is, is the solver's noise.
+        largest = relief
     return _Figures(rates, levels, float(largest), 1e3 * still(flows[0].space))
 
 

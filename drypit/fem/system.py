@@ -20,7 +20,9 @@ from drypit.model.shapes import Floats, Ints
 
 _MOST_ITERATIONS = 1000
 _STIFF = 1e3
-_STALE = 1.7
+_STALE = 2.5
+_GAIN = 4
+"""An iteration divides the error by at least this."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +112,8 @@ class System:
             kernels.combine(1.0, field, step, direction)
             kernels.combine(1.0, residual, -step, change)
             rates, previous = rates + step * flows, error
+            if allowed == np.inf and error <= (_GAIN * tolerance) ** 2 * scale:  # Not worth a cycle just to check.
+                return State(field, rates, field.flat[self._firsts], iteration + 1, residual)
         raise SolveError("the equations did not converge. Check for a conductivity that is out by many powers of ten.")
 
     def sums(self, field: Floats) -> Floats:

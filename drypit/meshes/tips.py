@@ -77,7 +77,7 @@ def storage_tips(site: Layout, resolution: Resolution) -> list[Tip]:
         storage = site.layers[tight].ss
         if storage and strata.kv[loose] > 4 * strata.kv[tight]:
             # An element too thick to follow the change lends its neighbour a share of its storage.
-            harmless = resolution.tip * strata.thickness[loose] * (site.layers[loose].ss or 0) / storage
+            harmless = 4 * resolution.tip * strata.thickness[loose] * (site.layers[loose].ss or 0) / storage
             tips.append(
                 Tip(z, max(_reach(site, strata.kv[tight], storage) / resolution.fineness**2, harmless), math.inf)
             )

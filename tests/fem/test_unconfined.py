@@ -167,3 +167,8 @@ def test_an_unconverged_solve_says_where(monkeypatch):
     monkeypatch.setattr(newton, "_MOST_STAGES", 2)
     with pytest.raises(drypit.SolveError, match=r'did not converge near \(.*\), in "sand"'):
         drypit.solve(water_table(level=-15))
+
+
+def test_idle_wells_under_rain_need_no_refining():
+    result = drypit.solve(water_table(rate=0).replace({"ground.rainfall": 1e-7}))
+    assert result.discharge == 0 and result.error_estimate <= 0.01 and result.unknowns < 50_000

@@ -53,7 +53,7 @@ class Draining:
                 partial(Balance, self._equations, conditions), heads, _TOLERANCE, self._progress
             )
         else:
-            tolerance = _TOLERANCE if step.balance < np.inf else max(10 * tolerance, _TOLERANCE)
+            tolerance = _TOLERANCE if step.reported else max(10 * tolerance, _TOLERANCE)
             balance, iterations = newton(partial(Balance, self._equations, conditions), heads, step, tolerance, 20)
         self._last = balance
         return State(balance.heads, balance.rates, self.resting_levels - balance.levels, iterations, balance.losses)
@@ -82,7 +82,7 @@ class Draining:
         )
         budget = Budget(-accounts["boundary"], top=top + 0.0, bottom=bottom + 0.0, storage=-accounts["storage"] + 0.0)
         index = space.site.pit_wall
-        if index is not None:
+        if index is not None and (step is None or step.reported):
             inside = inside_wall(space, index, self._screens)
             in_this_wall = space.in_wall * (np.arange(len(space.in_wall)) == 2 * index + 1)[:, None]
             wall = -float(balance.conduct(self.network.over_cells(space.conductivity[0] * in_this_wall))[inside].sum())

@@ -143,6 +143,8 @@ def _chart(simulation: Simulation, lang: Language) -> "Figure":
     upper.set_visible(bool(upper.lines))
     if not upper.lines:
         lower.set_subplotspec(figure.add_gridspec()[0])
+    if logarithmic:
+        lower.xaxis.set_minor_formatter("")
     for axes in (upper, lower):
         axes.grid()
     if any(axes.get_legend_handles_labels()[0] for axes in (upper, lower)):
