@@ -223,11 +223,6 @@ class Layout:
     def bore_radii(self) -> Floats:
         return np.array([bore.radius for bore in self.bores])
 
-    @property
-    def pit_radius(self) -> float | None:
-        """The radius of the circle with the pit's area."""
-        return None if self.pit is None else math.sqrt(self.pit.area / math.pi)
-
     @cached_property
     def pit_wall(self) -> int | None:
         """The index of the innermost wall round the pit, or round the wells if there is no pit."""

@@ -131,6 +131,8 @@ def to_si(value: object, kind: Kind, *, in_file: bool = False) -> float:
     if not unit and not kind.bare and (in_file or isinstance(value, str)):
         raise InputError(f'{number:g} needs its unit. Write it in quotes, like "{kind.example}".')
     result = number * factor(unit, kind) if unit else number
+    if kind is TIME:  # "1.1 h" and "66 min" must be the same moment, not a rounding error apart.
+        result = float(f"{result:.15g}")
     if not math.isfinite(result):
         raise InputError(f"{value} is not a finite number. Give {kind.name}.")
     return result

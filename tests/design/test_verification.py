@@ -78,3 +78,11 @@ def test_ring_with_efficiency_and_a_rate_follows_eq_1(model):
     expected = 2e-3 / (2 * math.pi * 2e-3) * math.log(300 ** (4 + 1 / 0.6) / (5 * 20**4 * 0.3 ** (1 / 0.6)))
     result = drypit.solve(project, model, accuracy=0.002)
     assert result.discharge == approx(0.01) and result.wells[3].drawdown == approx(expected, rel=0.002)
+
+
+def test_with_time_the_verdict_is_steady_and_the_run_is_added(tmp_path):
+    changes = {"layers.sand.ss": 1e-4, "pit": {"radius": 20, "required_drawdown": 2}, "time.report": ["1 h", "1 d"]}
+    result = drypit.verify(lone_well(rate=0.01).replace(changes))
+    assert result.passed and result.checks[0].value == approx(thiem(0.01, 20), rel=0.01)
+    assert result.transient.drawdown_at(20, 0, -5)[-1] == approx(thiem(0.01, 20), rel=0.01)
+    assert "The required drawdown is reached after" in result.report(tmp_path).read_text(encoding="utf-8")

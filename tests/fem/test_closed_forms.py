@@ -23,6 +23,12 @@ def test_thiem_among_elements_of_any_size(wells, size):
     assert result.drawdown_at(0, 0, -3) == approx(result.wells[0].drawdown)
 
 
+def test_the_apparent_radius_of_a_node_is_that_of_a_parabola():
+    """A quadratic over a fan of radius a conducts 2π/3, as a bore of radius a·exp(-3) would."""
+    result = drypit.solve(lone_well(rate=5e-3).replace({"mesh.wells": "node", "mesh.well_size": 5}))
+    assert result._detail.flow.space.plan.well_nodes[0].apparent_radius == approx(5 * math.exp(-3), rel=0.01)
+
+
 @both_models
 def test_efficiency_is_face_over_well_drawdown_when_alone(model):
     result = drypit.solve(lone_well(drawdown=10, efficiency=0.6), model, accuracy=0.001)

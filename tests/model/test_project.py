@@ -123,3 +123,7 @@ def test_a_project_is_frozen_and_survives_pickling():
 def test_implausible_values_draw_a_warning(changes, words):
     assert not warned(drypit.simplified_design(small_pit()), "implausibl")
     assert warned(drypit.simplified_design(small_pit().replace(changes)), words)
+
+
+def test_one_moment_in_two_units_is_one_moment():
+    assert len(set(drypit.Timing(report=["1.1 h", "66 min", "3960 s"]).report)) == 1
