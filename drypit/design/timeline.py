@@ -36,6 +36,8 @@ def watch(project: Project, space: Space) -> Watch:
 def time_to_required(project: Project, history: History) -> float | None:
     """Return when the least drawdown in the pit first meets the requirement."""
     required = project.pit.required_drawdown if project.pit else None
+    if required is not None and layout_of(project).floor is not None and history.readings[1, 0] >= required:
+        return 0.0  # The pit is dug that deep at once.
     return None if required is None else _crossing(history, history.readings[:, 0], required, after=0)
 
 
@@ -61,7 +63,9 @@ def landmarks(project: Project, history: History) -> Floats:
     """Return the times, besides those of the report, at which the result must be accurate."""
     back = rebound(project, history)
     later = [back.stop + time for time in (back.until_required, back.until_half) if time] if back else []
-    return np.array([time for time in (time_to_required(project, history), *later) if time])
+    times, events = np.array([x for x in (time_to_required(project, history), *later) if x]), layout_of(project).events
+    # Without storage a change arrives at once, and no step is short enough to catch it.
+    return times[times - events[np.searchsorted(events, times) - 1] > 1e-6 * history.times[-1]]
 
 
 def _crossing(history: History, curve: Floats, level: float, *, after: float) -> float | None:

@@ -230,3 +230,10 @@ def test_an_inefficient_level_well_keeps_the_balance():
     result = drypit.solve(aquifer([60, 3600, 1e6], radius=300, drawdown=5, efficiency=0.7, casing_radius=0.2))
     assert result.balance_error < 1e-6
     assert result.discharge[-1] == approx(0.7 * 5 / thiem(1, 0.3), rel=result.error_estimate)
+
+
+def test_without_storage_the_steady_state_comes_at_once():
+    changes = {"layers.sand.ss": 0, "pit": {"radius": 20, "required_drawdown": 1}}
+    result = drypit.solve(aquifer(["1 d"], radius=300, rate=0.01).replace(changes), "axisymmetric")
+    check(result, result.wells[0].drawdown, thiem(0.01, 0.3), thiem(0.01, 0.3))
+    assert result.time_to_required < 1

@@ -172,3 +172,10 @@ def test_an_unconverged_solve_says_where(monkeypatch):
 def test_idle_wells_under_rain_need_no_refining():
     result = drypit.solve(water_table(rate=0).replace({"ground.rainfall": 1e-7}))
     assert result.discharge == 0 and result.error_estimate <= 0.01 and result.unknowns < 50_000
+
+
+def test_a_sump_through_time_settles_on_its_steady_flow():
+    project = example("sump").replace({"layers.sand.sy": 0.2})
+    result = drypit.solve(project.replace({"time.report": ["10 d", "1000 d"]}), "axisymmetric")
+    assert result.time_to_required == 0 and result.error_estimate <= 0.01 and result.balance_error < 1e-4
+    assert result.sump[0] > result.sump[1] == approx(drypit.solve(project, "axisymmetric").sump, rel=0.01)
