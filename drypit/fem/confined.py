@@ -21,7 +21,7 @@ class Confined:
         self.space, self._conductance = space, space.conductance()
         leaks = (ground.leaky_top, ground.leaky_base)
         self._leakance = np.array([1 / leaky.resistance if leaky else 0 for leaky in leaks])
-        beyond = [leaky.level - site.water_level if leaky and leaky.level is not None else 0 for leaky in leaks]
+        beyond = [site.level_beyond(leaky) - site.water_level if leaky else 0 for leaky in leaks]
         self._supply = self._leakance * beyond + [ground.rainfall, 0]
         self._conductance.down[:, 2, [0, -1]] += self._leakance
         stores = column_bands(LINE_MASS, space.specific_storage * space.heights)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from drypit.errors import InputError, naming
 from drypit.model import limits
 from drypit.model.shapes import Circle, Floats, Ints, Polygon, Shape, norm, on_circle
-from drypit.model.site import Ground, Layer, Mesh, Pit, Surface, Wall, Well
+from drypit.model.site import Ground, Layer, Leaky, Mesh, Pit, Surface, Wall, Well
 
 if TYPE_CHECKING:
     from drypit.model.project import Project
@@ -143,16 +143,19 @@ class Layout:
             return -math.inf
         return min(self.outside_levels)
 
+    def level_beyond(self, leaky: Leaky) -> float:
+        return self.water_level if leaky.level is None else leaky.level
+
+    @cached_property
+    def natural_levels(self) -> tuple[float, ...]:
+        """The levels held on the boundary, and beyond the leaky top and base."""
+        leaks = (self.ground.leaky_top, self.ground.leaky_base)
+        return *self.strata.water_levels.tolist(), *(self.level_beyond(leaky) for leaky in leaks if leaky)
+
     @cached_property
     def outside_levels(self) -> list[float]:
-        """The levels of the boundary, the leaky top and base, the pit's floor, and each well at its lowest."""
-        leaks = [
-            x.level if x.level is not None else self.water_level
-            for x in (self.ground.leaky_top, self.ground.leaky_base)
-            if x
-        ]
-        levels = [*self.strata.water_levels.tolist(), *leaks]
-        lowest = min(levels)
+        """The natural levels, the pit's floor, and each well at its lowest."""
+        levels, lowest = list(self.natural_levels), min(self.natural_levels)
         for bore in self.bores:
             fall = bore.well.drawdown if bore.well.slug is None else -bore.well.slug
             levels.append(bore.lowest if fall is None else max(lowest - fall, bore.bottom))
@@ -162,8 +165,7 @@ class Layout:
     def highest_head(self) -> float:
         """A level that no head can rise above, where rain runs off the top of the ground."""
         top, base = self.strata.bounds[[0, -1]]
-        leaks = [leaky.level for leaky in (self.ground.leaky_top, self.ground.leaky_base) if leaky]
-        levels = [*self.strata.water_levels, *leaks, top if self.ground.rainfall else None]
+        levels = [*self.natural_levels, top if self.ground.rainfall else None]
         for surface in self.surfaces:
             on_top = surface.on == "top"
             levels.append(

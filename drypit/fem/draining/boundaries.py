@@ -85,8 +85,7 @@ def sheets(network: Network) -> list[Sheet]:
         ("bottom", -1, network.areas.sum(axis=1), ground.leaky_base),
     ):
         if leaky is not None:
-            beyond = site.water_level if leaky.level is None else leaky.level
-            found.append(Sheet(account, level, areas, leakance=1 / leaky.resistance, beyond=beyond))
+            found.append(Sheet(account, level, areas, leakance=1 / leaky.resistance, beyond=site.level_beyond(leaky)))
     for surface in site.surfaces if network.dug else ():
         if surface.pressure_head is None:
             level, areas = 0 if surface.on == "top" else -1, _covered(network, surface)

@@ -29,9 +29,7 @@ class Draining:
         self._screens, self._progress = screens, progress
         self.resting = self.network.at_rest(space.at_boundary(site.strata.water_levels))
         self.resting_levels = np.full(len(screens), site.strata.water_levels[0])
-        leaks = [leaky.level for leaky in (site.ground.leaky_top, site.ground.leaky_base) if leaky]
-        levels = [*site.strata.water_levels, *(site.water_level if level is None else level for level in leaks)]
-        if site.ground.rainfall or np.ptp(levels) > 0:
+        if site.ground.rainfall or np.ptp(site.natural_levels) > 0:
             before = Equations(Network(space, dug=False), screens, entry, self.resting_levels)
             idle = partial(Balance, before, Conditions.of_rates(np.zeros(len(screens))))
             start = (

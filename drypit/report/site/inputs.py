@@ -57,7 +57,7 @@ def _site(project: Project) -> Table:
         (Text("Leaky base", "底面の漏水層"), ground.leaky_base),
     ):
         if leaky is not None:
-            level = ground.water_level if leaky.level is None else leaky.level
+            level = layout_of(project).level_beyond(leaky)
             rows.append((label, f"D′/k′ = {duration(leaky.resistance)}, h = {level:g} m"))
     return Table(Text("Site", "現場"), (), rows, align="ll")
 
