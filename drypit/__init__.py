@@ -14,17 +14,20 @@ if TYPE_CHECKING:
     from drypit.api.optimize import Optimization, optimize
     from drypit.api.site import Design, Solution, Verification, load, simplified_design, solve, verify
     from drypit.api.study import Study, StudyResult, load_study, study
+    from drypit.model.features import Borehole, Boundary, Drain, River, Zone
     from drypit.model.fieldtests.infiltration import InfiltrationTest, Stage
     from drypit.model.fieldtests.pumping import Observation, PumpingTest, Reference, Step
     from drypit.model.fieldtests.slug import SlugTest
     from drypit.model.fieldtests.source import Window
+    from drypit.model.meshing import Mesh
     from drypit.model.project import Project
     from drypit.model.site import (
+        Defect,
         Ground,
         Layer,
         Leaky,
-        Mesh,
         Output,
+        Panel,
         Pit,
         Point,
         Ring,
@@ -38,8 +41,12 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Borehole",
+    "Boundary",
     "CalibrationResult",
+    "Defect",
     "Design",
+    "Drain",
     "DrypitError",
     "Fit",
     "Ground",
@@ -53,12 +60,14 @@ __all__ = [
     "Observation",
     "Optimization",
     "Output",
+    "Panel",
     "Pit",
     "Point",
     "Project",
     "PumpingTest",
     "Reference",
     "Ring",
+    "River",
     "SimulatedTest",
     "SlugTest",
     "Soil",
@@ -74,6 +83,7 @@ __all__ = [
     "Wall",
     "Well",
     "Window",
+    "Zone",
     "calibrate",
     "fit",
     "load",
@@ -99,12 +109,15 @@ _HOMES = {
     "drypit.model.fieldtests.source": ("Window",),
     "drypit.api.site": ("Design", "Solution", "Verification", "load", "simplified_design", "solve", "verify"),
     "drypit.model.project": ("Project",),
+    "drypit.model.meshing": ("Mesh",),
+    "drypit.model.features": ("Borehole", "Boundary", "Drain", "River", "Zone"),
     "drypit.model.site": (
         "Ground",
         "Layer",
         "Leaky",
-        "Mesh",
         "Output",
+        "Panel",
+        "Defect",
         "Pit",
         "Point",
         "Ring",

@@ -9,8 +9,10 @@ import numpy as np
 from drypit.analytical.kohsaka import Aquifers, Cutoff
 from drypit.design.equivalent import NotApplicable, Rounding
 from drypit.language import Text
-from drypit.model.layout import Barrier, Layout, Strata
+from drypit.model.barriers import Barrier
+from drypit.model.layout import Layout
 from drypit.model.shapes import Floats
+from drypit.model.strata import Strata
 
 CONTRAST = 4
 """How many times tighter than the pumped aquifer a layer must be, to count as an aquitard."""

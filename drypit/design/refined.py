@@ -12,8 +12,10 @@ from drypit.analytical.basin import Basin
 from drypit.analytical.leaky_pit import LeakyPit, Modes, under_toe
 from drypit.design.equivalent import WellRing
 from drypit.design.reduction import Reduction
-from drypit.model.layout import Barrier, Layout, Strata
+from drypit.model.barriers import Barrier
+from drypit.model.layout import Layout
 from drypit.model.shapes import Circle, Floats, Shape, norm, on_circle
+from drypit.model.strata import Strata
 
 _PANELS = 120
 

@@ -45,9 +45,24 @@ class Level:
     interpolation: sparse.csr_array
     restriction: sparse.csr_array
     kept: np.ndarray
+    coarse: PlanMatrices
+
+    @cached_property
+    def entry_restriction(self) -> sparse.csr_array:
+        """The matrix that takes the entries of any matrix on this grid to those of its Galerkin product."""
+        fine, coarse, parents = self.grid.plan.pattern, self.coarse.pattern, self.interpolation
+        counts = np.diff(parents.indptr)
+        pairs = counts[fine.rows] * counts[fine.others]
+        ends = np.append(0, np.cumsum(pairs))
+        entry = np.repeat(np.arange(len(pairs)), pairs)
+        left, right = np.divmod(np.arange(len(entry)) - ends[entry], counts[fine.others[entry]])
+        left, right = left + parents.indptr[fine.rows[entry]], right + parents.indptr[fine.others[entry]]
+        targets = coarse.entries(parents.indices[left], parents.indices[right]).astype(np.int32)
+        weights, shape = parents.data[left] * parents.data[right], (len(coarse.others), len(pairs))
+        return sparse.csc_array((weights, targets, ends.astype(np.int32)), shape).tocsr()
 
 
-def hierarchy(mesh: PlanMesh, plan: PlanMatrices) -> tuple[list[Level], Grid]:
+def hierarchy(mesh: PlanMesh, plan: PlanMatrices, fixed: Ints) -> tuple[list[Level], Grid]:
     """Return the levels from the finest, and the coarsest grid."""
     xy = np.empty((plan.count, 2))
     xy[mesh.columns] = mesh.xy
@@ -56,7 +71,7 @@ def hierarchy(mesh: PlanMesh, plan: PlanMatrices) -> tuple[list[Level], Grid]:
         for collar, nodes in zip(mesh.collars, mesh.collar_nodes, strict=True)
     ]
     lines = [Lines(mesh.columns[nodes], np.array(faces)) for nodes, faces in zip(mesh.bands, mesh.faces, strict=True)]
-    grid = Grid(plan, xy, lines, collars, mesh.columns[mesh.boundary])
+    grid = Grid(plan, xy, lines, collars, fixed)
     step = to_linear(mesh.columns[mesh.cells], lines, collars, grid.fixed)
     levels = []
     while True:
@@ -79,9 +94,8 @@ def _descend(grid: Grid, step: Step) -> tuple[Level, Grid]:
     )
     restriction = interpolation.T.tocsr()
     blocks = [*(band.columns for band in grid.lines), *(rings[:, int(len(rings) > 1) :] for rings in grid.wells)]
-    level = Level(grid, schedule(grid.plan, blocks, grid.fixed), interpolation, restriction, step.kept)
+    coarse = grid.plan.coarsened(restriction, interpolation)
+    level = Level(grid, schedule(grid.plan, blocks, grid.fixed), interpolation, restriction, step.kept, coarse)
     lines = [Lines(number[band.columns], band.faces) for band in step.lines]
     wells = [number[columns] for columns in step.wells]
-    return level, Grid(
-        grid.plan.coarsened(restriction, interpolation), grid.xy[step.kept], lines, wells, grid.fixed[:0]
-    )
+    return level, Grid(coarse, grid.xy[step.kept], lines, wells, grid.fixed[:0])

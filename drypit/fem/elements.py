@@ -39,14 +39,30 @@ def triangle_slopes(local: Floats) -> Floats:
     return np.stack([along_b, along_c], axis=-2)
 
 
-def triangle_matrices(nodes: Floats) -> tuple[Floats, Floats]:
-    """Return ∫∇u·∇v and ∫uv on each curved triangle, given its six nodes."""
-    shapes, slopes = triangle_shapes(TRIANGLE_POINTS), triangle_slopes(TRIANGLE_POINTS)
+def _mapping(nodes: Floats) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+    """Return the derivatives of x and y by the local coordinates, and the Jacobian, at each point of each triangle."""
+    slopes = triangle_slopes(TRIANGLE_POINTS)
     x, y = ((nodes[..., axis] - nodes[:, :1, axis]).T for axis in range(2))
     (x_b, x_c), (y_b, y_c) = (np.einsum("qdn,ne->deq", slopes, values) for values in (x, y))
     jacobian = x_b * y_c - x_c * y_b
     if jacobian.min() <= 0:
         raise SolveError("an element of the plan mesh is folded over. Simplify the outline near its sharpest corner.")
+    return x_b, x_c, y_b, y_c, jacobian
+
+
+def triangle_gradients(nodes: Floats) -> tuple[Floats, Floats]:
+    """Return the shape functions' gradients by triangle, point, node and direction, and the area that each point weighs."""
+    *derivatives, jacobian = _mapping(nodes)
+    x_b, x_c, y_b, y_c = ((one / jacobian)[..., None] for one in derivatives)
+    by_b, by_c = triangle_slopes(TRIANGLE_POINTS).transpose(1, 0, 2)
+    gradients = np.stack([y_c * by_b - y_b * by_c, x_b * by_c - x_c * by_b], axis=-1)
+    return np.ascontiguousarray(gradients), np.ascontiguousarray(jacobian * TRIANGLE_WEIGHTS)
+
+
+def triangle_matrices(nodes: Floats) -> tuple[Floats, Floats]:
+    """Return ∫∇u·∇v and ∫uv on each curved triangle, given its six nodes."""
+    shapes, slopes = triangle_shapes(TRIANGLE_POINTS), triangle_slopes(TRIANGLE_POINTS)
+    x_b, x_c, y_b, y_c, jacobian = _mapping(nodes)
     metric = np.stack([x_c**2 + y_c**2, *2 * [-(x_b * x_c + y_b * y_c)], x_b**2 + y_b**2], axis=-1)
     metric *= (TRIANGLE_WEIGHTS / jacobian)[..., None]
     stiffness = metric.reshape(len(nodes), -1) @ np.einsum("qai,qbj->qabij", slopes, slopes).reshape(-1, 36)

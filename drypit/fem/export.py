@@ -21,16 +21,18 @@ def to_meshio(flow: Flow) -> "meshio.Mesh":
         xy, cells, columns = plan.mesh.xy, plan.mesh.cells, plan.mesh.columns
     else:
         xy, cells, columns = plan.xy, plan.cells, np.arange(len(plan.xy))
-    head, regions = flow.head[columns], plan.zones
-    on_nodes = {"head": head, "drawdown": flow.drawdown[columns], "pressure_head": head - space.z}
+    head, regions = flow.head[columns], plan.regions.of_cells
+    z = space.elevations[columns]
+    on_nodes = {"head": head, "drawdown": flow.drawdown[columns], "pressure_head": head - z}
     on_cells: dict[str, np.ndarray] = {
         "layer": np.broadcast_to(space.layers.astype(np.int32), (len(cells), len(space.layers))),
+        "zone": space.materials.patches[regions].astype(np.int32),
         "wall": space.in_wall[regions].astype(np.int32),
         "dug": space.dug[regions].astype(np.int32),
         "k": space.conductivity[0][regions],
         "kv": space.conductivity[1][regions],
     }
-    return extruded(xy + space.site.origin, cells, space.z, on_nodes, on_cells)
+    return extruded(xy + space.site.origin, cells, z, on_nodes, on_cells)
 
 
 def export(flows: Sequence[Flow], path: Path) -> None:

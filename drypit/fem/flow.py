@@ -38,6 +38,14 @@ class Outcome:
     seepage_tops: Floats | None = None
     throughflow: float = 0.0
     """What passes through the ground, even from one layer to another."""
+    boundaries: dict[str, float] = field(default_factory=dict)
+    """What comes in through each boundary and from each river. It is a part of the budget's `boundary` or `top`."""
+    drains: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def besides_wells(self) -> float:
+        """What the sump and the drains take out."""
+        return self.sump + sum(self.drains.values())
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,13 +76,14 @@ class Flow:
 
     @property
     def discharge(self) -> float:
-        return float(self.rates.sum()) + self.outcome.sump
+        return float(self.rates.sum()) + self.outcome.besides_wells
 
     @property
     def balance_error(self) -> float:
         """What enters less what leaves, over the flow."""
         budget = self.budget
-        flows = np.array([budget.boundary, budget.top, budget.bottom, budget.storage, -self.outcome.sump, *-self.rates])
+        taken = self.outcome.besides_wells, *self.rates
+        flows = np.array([budget.boundary, budget.top, budget.bottom, budget.storage, *np.negative(taken)])
         gross = max(np.abs(flows).sum() / 2, self.outcome.throughflow)
         return float(abs(flows.sum()) / gross) if gross > still(self.space) else 0.0
 
@@ -112,9 +121,6 @@ class Medium(Protocol):
     def extrapolate(self, fields: Sequence[Floats], weights: Floats) -> Floats:
         """Return a field to start a time step from."""
 
-    def carried_over(self, flow: Flow) -> Floats:
-        """Return a field to start from, given the flow on another mesh."""
-
     def released(self, field: Floats) -> Floats:
         """Return the volume that each node has given up."""
 
@@ -123,10 +129,16 @@ class Medium(Protocol):
     def outcome(self, state: State, step: TimeStep | None) -> Outcome: ...
 
 
+def through_boundaries(space: Space, inflows: Floats) -> dict[str, float]:
+    """Return the sum, over each named boundary, of what comes in at the columns that are held."""
+    boundaries = space.site.domain.boundaries
+    return {x.name: float(inflows[space.plan.held_by == index].sum()) + 0.0 for index, x in enumerate(boundaries)}
+
+
 def inside_wall(space: Space, index: int, screens: Sequence[Screen]) -> np.ndarray:
     """Return the nodes inside a wall down to its toe, with the whole of each screen there."""
     columns = space.columns_of(space.site.zones_within(index))
-    inside = np.outer(columns, space.z >= space.site.walls[index].toe)
+    inside = columns[:, None] & (space.elevations >= space.site.walls[index].lowest_toe - 1e-9)
     for screen in screens:
         inside[screen.columns[:, None], screen.levels] |= columns[screen.columns, None]
     return inside

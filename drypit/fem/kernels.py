@@ -3,6 +3,7 @@
 A `matrix` is the tuple (starts, others, regions, stiffness, mass, across, down, own, extra). Row i of the plan
 matrices has the entries starts[i]:starts[i + 1], sorted by region. The operator is the sum over regions of
 stiffness ⊗ across[region] + mass ⊗ down[region], plus extra[own[i]] on column i alone where own[i] >= 0.
+Where `down` is empty, `across` holds five diagonals for each entry, and the plan matrices give only their pattern.
 `across`, `down` and a column's product are padded to whole sets of lanes.
 
 `members` holds the columns of blocks by batch, by place along the block and by lane, with -1 in an empty lane.
@@ -28,10 +29,25 @@ def _banded(bands: Floats, which: int, z: int, views: tuple[Lanes, ...]) -> Lane
 
 
 @inlined
+def _stored_row(others: Indices, bands: Floats, first: int, last: int, x: Floats, y: Floats) -> None:
+    levels = x.shape[1]
+    for entry in range(first, last):
+        before, here = each(0), get_some(x, others[entry] * levels, levels)
+        for z in range(0, levels, WIDTH):
+            after = get_some(x, others[entry] * levels + z + WIDTH, levels - z - WIDTH)
+            total = _banded(bands, entry, z, window(before, here, after))
+            put(y, z, total + get(y, z) if entry > first else total)
+            before, here = here, after
+
+
+@inlined
 def _row(matrix: Matrix, i: int, x: Floats, y: Floats) -> None:
     """y = column i of the product. The sums in plan run one set of lanes ahead of those in depth."""
     starts, others, regions, stiffness, mass, across, down, own, extra = matrix
     levels, first, last = x.shape[1], starts[i], starts[i + 1]
+    if not len(down):
+        _stored_row(others, across, first, last, x, y)
+        first = last
     while first < last:
         region, end = regions[first], last
         while regions[end - 1] != region:
@@ -104,9 +120,11 @@ def factorise(
                     region, k, m = regions[entry], stiffness[entry], mass[entry]
                     for d in range(0 if q < 0 else 3 if q <= p else 2):
                         slot = slots[p, q - p, d]
-                        for z in range(order.shape[1]):
+                        for z in range(order.shape[1] if len(down) else 0):
                             at = np.uint64(WIDTH * slot[z] + lane)
                             factor[at] += k * across[region, d, z] + m * down[region, d, z]
+                        for z in range(0 if len(down) else order.shape[1]):
+                            factor[np.uint64(WIDTH * slot[z] + lane)] += across[entry, d, z]
                 for d in range(3 if own[i] >= 0 else 0):
                     for z in range(order.shape[1]):
                         factor[WIDTH * slots[p, 0, d, z] + lane] += extra[own[i], d, z]

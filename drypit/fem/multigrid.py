@@ -1,7 +1,7 @@
 """A multigrid cycle that coarsens only in plan, and smooths whole columns."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -14,7 +14,7 @@ from drypit.fem.compiler import Kernel
 from drypit.fem.factors import aligned, pattern
 from drypit.fem.fields import cuts_of
 from drypit.fem.lanes import WIDTH
-from drypit.fem.operator import Operator
+from drypit.fem.operator import Columnar
 from drypit.fem.schedule import Group
 from drypit.fem.threads import spread, thread_count
 from drypit.model.shapes import Floats
@@ -57,16 +57,20 @@ class VCycle:
         return field
 
 
-def multigrid(levels: Sequence[Level], coarsest: Grid, operator: Operator, extra: Floats) -> VCycle:
+def multigrid(levels: Sequence[Level], coarsest: Grid, operator: Columnar, extra: Floats) -> VCycle:
     """Return the symmetric cycle for `operator`, with the terms `extra` added on the wells' columns."""
 
-    def on(grid: Grid) -> Operator:
+    def on(grid: Grid) -> Columnar:
         columns, which = np.unique(grid.screens, return_inverse=True)  # Wells may share a coarse column.
         terms = np.zeros((len(columns), *extra.shape[1:]))
         np.add.at(terms, which, extra)
-        return Operator(grid.plan, operator.across, operator.down, columns, terms)
+        return replace(operator, wells=columns, extra=terms)
 
-    return VCycle(levels, [_Smoother(level, on(level.grid)) for level in levels], factorised(on(coarsest).assembled()))
+    smoothers = []
+    for level in levels:
+        smoothers.append(_Smoother(level, on(level.grid)))
+        operator = operator.coarsened(level)
+    return VCycle(levels, smoothers, factorised(on(coarsest).assembled()))
 
 
 class Blocks:
@@ -103,7 +107,7 @@ class Blocks:
 
 
 class _Smoother:
-    def __init__(self, level: Level, operator: Operator) -> None:
+    def __init__(self, level: Level, operator: Columnar) -> None:
         self._operator = operator
         self._groups = [Blocks(group, operator.shape[1], symmetric=True) for group in level.schedule]
         for blocks in self._groups:

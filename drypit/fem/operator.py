@@ -1,8 +1,9 @@
 """The conductance matrix of flat layers, kept as a short sum of Kronecker products and never assembled."""
 
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from scipy import sparse
@@ -14,10 +15,30 @@ from drypit.fem.lanes import WIDTH
 from drypit.fem.threads import spread
 from drypit.model.shapes import Floats, Ints
 
+if TYPE_CHECKING:
+    from drypit.fem.coarsening import Level
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """The entries of a sparse plan matrix, by row."""
+
+    starts: Indices
+    others: Indices
+
+    @cached_property
+    def rows(self) -> Ints:
+        return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
+
+    def entries(self, rows: Ints, columns: Ints) -> Ints:
+        """Return where these pairs are, which must all be in the pattern."""
+        count = np.intp(len(self.starts))
+        return np.searchsorted(self.rows * count + self.others, rows * count + columns)
+
 
 @dataclass(frozen=True, eq=False)
 class PlanMatrices:
-    """Stiffness and mass in plan for each region, which is a zone of `Layout.zones`."""
+    """Stiffness and mass in plan for each region."""
 
     both: sparse.csr_array
     """Stiffness + i·mass, so that the two share one pattern. The regions stand side by side."""
@@ -44,6 +65,20 @@ class PlanMatrices:
         """The stiffness of all regions together."""
         starts, others, _, stiffness, _ = self.arrays
         matrix = sparse.csr_array((stiffness, others, starts), (self.count, self.count), copy=True)
+        matrix.sum_duplicates()
+        return matrix
+
+    @cached_property
+    def pattern(self) -> "Pattern":
+        """The pairs of columns that share an element, in any region."""
+        matrix = self.laplacian
+        return Pattern(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32))
+
+    @cached_property
+    def mass(self) -> sparse.csr_array:
+        """The mass of all regions together, in the order of `pattern`."""
+        starts, others, _, _, mass = self.arrays
+        matrix = sparse.csr_array((mass, others, starts), (self.count, self.count), copy=True)
         matrix.sum_duplicates()
         return matrix
 
@@ -77,34 +112,54 @@ class PlanMatrices:
 
 
 @dataclass(frozen=True, eq=False)
-class Operator:
-    """Σ over regions of plan stiffness ⊗ `across` + plan mass ⊗ `down`, each five diagonals in depth."""
+class Columnar(ABC):
+    """A matrix that joins columns which share an element in plan, by five diagonals in depth."""
 
     plan: PlanMatrices
-    across: Floats
-    down: Floats
+    _: KW_ONLY
     wells: Ints | None = None
     """The columns that have a term of their own."""
     extra: Floats | None = None
     """Those terms."""
 
     @property
+    @abstractmethod
+    def levels(self) -> int: ...
+
+    @abstractmethod
+    def _arrays(self) -> tuple[Indices, Indices, Indices, Floats, Floats, Floats, Floats]:
+        """Return the start of `kernels.Matrix`."""
+
+    @abstractmethod
+    def _entries(self) -> tuple[Ints, Indices, Floats]:
+        """Return the two columns of each entry, and its diagonals."""
+
+    @abstractmethod
+    def diagonal(self, columns: Ints) -> Floats:
+        """Return the diagonal on some columns, without their own terms."""
+
+    @abstractmethod
+    def coarsened(self, level: "Level") -> Self:
+        """Return the Galerkin product on the grid below `level`."""
+
+    @abstractmethod
+    def plus(self, factor: float, storage: Self) -> Self: ...
+
+    @abstractmethod
+    def leak(self, leakances: Floats) -> None:
+        """Add, in place, a conductance per area through the top and through the base."""
+
+    @property
     def shape(self) -> tuple[int, int]:
         """The shape of a field: columns by levels."""
-        return self.plan.count, self.across.shape[-1]
+        return self.plan.count, self.levels
 
     @cached_property
     def matrix(self) -> kernels.Matrix:
         own = np.full(self.plan.count, -1, dtype=np.int32)
         if self.wells is not None:
             own[self.wells] = np.arange(len(self.wells))
-        return (
-            *self.plan.arrays,
-            _padded(self.across),
-            _padded(self.down),
-            own,
-            self.down[:0] if self.extra is None else self.extra,
-        )
+        return *self._arrays(), own, np.zeros((0, 5, self.levels)) if self.extra is None else self.extra
 
     @cached_property
     def cuts(self) -> list[int]:
@@ -122,18 +177,9 @@ class Operator:
         spread(lambda *part: kernels.apply(*part, aligned(self.shape[1] + WIDTH), *arguments), self.cuts)
         return result
 
-    def diagonal(self, columns: Ints) -> Floats:
-        """Return the diagonal on some columns, without their own terms."""
-        regions = np.arange(self.plan.regions)
-        plan = self.plan.both[columns[:, None], columns[:, None] + self.plan.count * regions].toarray()
-        return plan.real @ self.across[:, 2] + plan.imag @ self.down[:, 2]
-
     def assembled(self) -> sparse.csc_array:
         """Return the whole matrix, for a direct solver."""
-        count, levels = self.shape
-        starts, others, regions, stiffness, mass = self.plan.arrays
-        rows = np.repeat(np.arange(count), np.diff(starts))
-        values = stiffness[:, None, None] * self.across[regions] + mass[:, None, None] * self.down[regions]
+        (count, levels), (rows, others, values) = self.shape, self._entries()
         if self.wells is not None and self.extra is not None:
             rows, others = np.append(rows, self.wells), np.append(others, self.wells)
             values = np.concatenate([values, self.extra])
@@ -142,7 +188,42 @@ class Operator:
         return sparse.csc_array((values[entry, band, level], places), (count * levels, count * levels))
 
 
-def _padded(bands: Floats) -> Floats:
-    padded = aligned(*bands.shape[:2], -(-bands.shape[2] // WIDTH) * WIDTH)
-    padded[..., : bands.shape[2]] = bands
-    return padded
+@dataclass(frozen=True, eq=False)
+class Operator(Columnar):
+    """Σ over regions of plan stiffness ⊗ `across` + plan mass ⊗ `down`."""
+
+    across: Floats
+    down: Floats
+
+    @property
+    def levels(self) -> int:
+        return int(self.across.shape[-1])
+
+    def _arrays(self) -> tuple[Indices, Indices, Indices, Floats, Floats, Floats, Floats]:
+        return *self.plan.arrays, padded(self.across), padded(self.down)
+
+    def _entries(self) -> tuple[Ints, Indices, Floats]:
+        starts, others, regions, stiffness, mass = self.plan.arrays
+        values = stiffness[:, None, None] * self.across[regions] + mass[:, None, None] * self.down[regions]
+        return np.repeat(np.arange(self.plan.count), np.diff(starts)), others, values
+
+    def diagonal(self, columns: Ints) -> Floats:
+        regions = np.arange(self.plan.regions)
+        plan = self.plan.both[columns[:, None], columns[:, None] + self.plan.count * regions].toarray()
+        return plan.real @ self.across[:, 2] + plan.imag @ self.down[:, 2]
+
+    def coarsened(self, level: "Level") -> Self:
+        return replace(self, plan=level.coarse)
+
+    def plus(self, factor: float, storage: Self) -> Self:
+        return replace(self, down=self.down + factor * storage.down)
+
+    def leak(self, leakances: Floats) -> None:
+        self.down[:, 2, [0, -1]] += leakances
+
+
+def padded(values: Floats) -> Floats:
+    """Return a copy whose last axis fills whole sets of lanes."""
+    result = aligned(*values.shape[:-1], -(-values.shape[-1] // WIDTH) * WIDTH)
+    result[..., : values.shape[-1]] = values
+    return result

@@ -6,18 +6,22 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from drypit.fem.coarsening import Grid, Level, hierarchy
 from drypit.fem.elements import line_shapes, ring_matrices, triangle_matrices, triangle_shapes
 from drypit.fem.locate import Locator
 from drypit.fem.operator import PlanMatrices
+from drypit.fem.regions import Regions
 from drypit.meshes.plan import PlanMesh
 from drypit.meshes.radial import RadialMesh
 from drypit.model.layout import Layout
 from drypit.model.shapes import Floats, Ints, norm
 
 _FEW_POINTS = 1000
+_EVEN_SHARE = 0.02
+"""A quadratic triangle's corners have no area of their own. This share of it is spread evenly, to give them some."""
 
 
 def along_line(nodes: Floats, at: Floats) -> tuple[Ints, Floats]:
@@ -32,7 +36,26 @@ def _rows(columns: Ints, weights: Floats, count: int) -> sparse.csr_array:
     return sparse.csr_array((weights.ravel(), (rows, columns.ravel())), (len(columns), count))
 
 
-class Rings:
+class _Cells:
+    """What rings and triangles have in common."""
+
+    even_shares: Floats
+    node_areas: Floats
+    matrices: PlanMatrices
+
+    @cached_property
+    def shares(self) -> Floats:
+        """The area that each node of each cell stands for, which is more than nothing."""
+        even = np.outer(self.node_areas.sum(axis=1), self.even_shares)
+        return (1 - _EVEN_SHARE) * np.maximum(self.node_areas, 0) + _EVEN_SHARE * even
+
+    def region_of(self, columns: ArrayLike) -> Ints:
+        """Return a region that each of these columns touches."""
+        starts, _, regions, *_ = self.matrices.arrays
+        return regions[starts[np.asarray(columns)]].astype(np.intp)
+
+
+class Rings(_Cells):
     """Quadratic elements along a radius. `radius_of` says which radius stands for a place on the real site."""
 
     even_shares = np.array([1, 4, 1]) / 6
@@ -41,8 +64,8 @@ class Rings:
         self.mesh, self.radius_of = mesh, radius_of
         self.xy = mesh.radii[:, None] * [1.0, 0.0]
         self.cells = 2 * np.arange(len(mesh.zones))[:, None] + np.arange(3)
-        self.zones = mesh.zones
-        self.boundary = self.cells[-1, -1:]
+        self.zones, self.regions = mesh.zones, Regions.of_zones(mesh.zones)
+        self.boundary, self.held_by = self.cells[-1, -1:], np.array([-1])
         stiffness, mass = ring_matrices(mesh.radii[::2])
         self.node_areas = mass.sum(axis=2)
         self.matrices = PlanMatrices.assemble(self.cells, mesh.zones, stiffness, mass)
@@ -72,7 +95,7 @@ class WellNode:
     """The conductance to add between node and rim, for the well to act with its true radius."""
 
 
-class Triangles:
+class Triangles(_Cells):
     """Quadratic, curved triangles."""
 
     even_shares = np.array([1, 1, 1, 3, 3, 3]) / 12
@@ -80,20 +103,33 @@ class Triangles:
     def __init__(self, site: Layout, mesh: PlanMesh) -> None:
         self.site, self.mesh = site, mesh
         self.cells, self.zones = mesh.columns[mesh.cells], mesh.zones
-        self.boundary = mesh.columns[mesh.boundary]
+        self.regions = Regions.of(site, mesh)
+        sides = mesh.cells[:, [[0, 1, 3], [1, 2, 4], [2, 0, 5]]].reshape(-1, 3)
+        sides = sides[np.isin(sides[:, 2], mesh.boundary)]
+        self.edge, self.edge_sides = mesh.columns[sides], site.domain.edge_at(mesh.xy[sides[:, 2]])
+        """The ends and the middle of each side on the edge of the ground, and the boundary that it belongs to."""
+        self.boundary, self.held_by = self._held()
         self.xy = np.empty((mesh.columns.max() + 1, 2))
         self.xy[mesh.columns] = mesh.xy
         self.screens = np.array([mesh.columns[nodes[0, 0]] for nodes in mesh.collar_nodes], dtype=np.intp)
         stiffness, mass = triangle_matrices(mesh.xy[mesh.cells])
         self.node_areas = mass.sum(axis=2)
-        matrices = PlanMatrices.assemble(self.cells, mesh.zones, stiffness, mass)
+        matrices = PlanMatrices.assemble(self.cells, self.regions.of_cells, stiffness, mass)
         self.well_nodes = [self._well_node(well) for well, collar in enumerate(mesh.collars) if collar.is_node]
         self.matrices = self._corrected(matrices)
         self._asked: dict[bytes, sparse.csr_array] = {}
 
+    def _held(self) -> tuple[Ints, Ints]:
+        """Return the columns whose head is held, and the boundary that holds each. A named one has the corners."""
+        holds = np.array([*(x.kind == "head" and x.resistance is None for x in self.site.domain.boundaries), True])
+        order = np.argsort(-self.edge_sides, kind="stable")
+        order = order[holds[self.edge_sides[order]]]
+        columns, first = np.unique(self.edge[order], return_index=True)
+        return columns, self.edge_sides[order][first // 3]
+
     @cached_property
     def hierarchy(self) -> tuple[list[Level], Grid]:
-        return hierarchy(self.mesh, self.matrices)
+        return hierarchy(self.mesh, self.matrices, self.boundary)
 
     @cached_property
     def _locator(self) -> Locator:

@@ -15,7 +15,7 @@ from drypit.fem.space import Space
 from drypit.fem.steady import solve_equivalent_well, solve_steady
 from drypit.fem.threads import without_blas_threads
 from drypit.fem.transient import History, Watch, solve_transient
-from drypit.meshes.levels import levels
+from drypit.meshes.levels import levels_of
 from drypit.meshes.radial import radial_mesh
 from drypit.meshes.resolution import Resolution
 from drypit.model import limits
@@ -58,7 +58,7 @@ class Problem:
     @without_blas_threads
     def mesh(self, resolution: Resolution) -> Space:
         site = self.site.with_pit_edge()
-        z, sizes = levels(site, resolution), site.mesh
+        (z, slopes), sizes = levels_of(site, resolution), site.mesh
         across = site.radius / (sizes.max_size or site.radius)
         plan: Plan
         if self.radius_of is None:
@@ -71,7 +71,7 @@ class Problem:
             screens = [start] * len(site.bores) if self.ring is None else [self.ring.ring]
             screens += [self.ring.radius] if self.ring and self._in_three_steps else []
             plan = Rings(radial_mesh(site, resolution, start, screens), self.radius_of)
-        return Space(site, plan, z)
+        return Space(site, plan, z, slopes)
 
     @property
     def _in_three_steps(self) -> bool:

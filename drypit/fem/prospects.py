@@ -10,18 +10,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from drypit.fem.confined import surrounded
 from drypit.fem.flow import Progress
-from drypit.fem.operator import Operator
+from drypit.fem.operator import Columnar
 from drypit.fem.problems import check_size
 from drypit.fem.responses import Reader, Responses
 from drypit.fem.reuse import plan_of
 from drypit.fem.space import Space
 from drypit.fem.system import Conditions, Screen, System
-from drypit.meshes.levels import levels
+from drypit.meshes.levels import levels_of
 from drypit.meshes.resolution import Resolution
 from drypit.model.layout import Bore, Layout
+from drypit.model.meshing import Mesh
 from drypit.model.shapes import Floats, Ints, norm
-from drypit.model.site import Mesh
 
 _TOLERANCE = 4e-3
 _SAMPLE = 6
@@ -59,12 +60,13 @@ class Prospects:
             layers=tuple(layer.model_copy(update={"soil": None}) for layer in site.layers),
             mesh=Mesh(wells="node", well_size=max(8 * bore.radius for bore in bores)),
         )
-        z, (top, base) = levels(confined, Resolution(0)), site.strata.bounds[[0, -1]].tolist()
+        confined = confined.with_pit_edge() if site.patches or site.trenches else confined
+        (z, slopes), (top, base) = levels_of(confined, Resolution(0)), site.relief
         check_size(60 * len(firsts) * len(z), 60 * len(firsts) * (200 * len(z) + 1500))
         # A screen with no ends in the ground needs only one fan of wide triangles.
         plain = replace(confined, bores=tuple(replace(bore, top=top, bottom=base) for bore in firsts))
         plan = plan_of(plain, _Rough(-1))
-        return cls(Space(plain, plan, z), bores, lines, plan.screens)
+        return cls(Space(plain, plan, z, slopes), bores, lines, plan.screens)
 
     def responses(self, read: Reader, water_tables: Floats | None, progress: Progress) -> Responses:
         """Return the responses. With `water_tables`, the ground above each zone's level has drained."""
@@ -86,17 +88,19 @@ class Prospects:
         ]
         return Responses((mutual + mutual.T) / 2 + np.diag(own), np.column_stack(readings))
 
-    def _operator(self, water_tables: Floats | None) -> Operator:
-        space, ground = self.space, self.space.site.ground
-        wet = True if water_tables is None else ((water_tables[:, None] - space.z[2::2]) / space.heights).clip(_DRY, 1)
-        operator = space.conductance(wet)
-        operator.down[:, 2, [0, -1]] += [1 / x.resistance if x else 0 for x in (ground.leaky_top, ground.leaky_base)]
-        return operator
+    def _operator(self, water_tables: Floats | None) -> Columnar:
+        space = self.space
+        wet = (
+            True
+            if water_tables is None
+            else ((water_tables[space.plan.regions.zones, None] - space.z[2::2]) / space.heights).clip(_DRY, 1)
+        )
+        return surrounded(space, space.conductance(wet))
 
     def _untied(self) -> list[Screen]:
         return [Screen(np.array([column]), np.zeros(1, dtype=np.intp)) for column in self.columns]
 
-    def _shares(self, operator: Operator) -> Floats:
+    def _shares(self, operator: Columnar) -> Floats:
         """Return, for each candidate, the share of its flow that each level gives."""
         shares = np.zeros((len(self.bores), len(self.space.z)))
         for name in dict.fromkeys(bore.well.name for bore in self.bores):

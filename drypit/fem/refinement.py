@@ -78,10 +78,13 @@ def _solve(
 def _figures(result: Flow | History, readings: Readings) -> _Figures:
     flows = result.flows if isinstance(result, History) else [result]
     site = flows[0].space.site
-    rates = np.array([[*flow.rates, flow.outcome.sump, *flow.outcome.surfaces.values()] for flow in flows])
+    rates = np.array(
+        [[*x.rates, x.outcome.sump, *x.outcome.surfaces.values(), *x.outcome.drains.values()] for x in flows]
+    )
     levels = np.array([np.append(flow.well_drawdowns, readings(flow)) for flow in flows])
     in_wells = np.abs(result.well_drawdowns).max(initial=0)
-    anywhere = max(np.abs(flow.drawdown).max() for flow in flows) if site.floor is not None or site.surfaces else 0
+    seeps = site.floor is not None or site.surfaces or site.trenches
+    anywhere = max(np.abs(flow.drawdown).max() for flow in flows) if seeps else 0
     largest, relief = max(in_wells, anywhere), np.ptp(flows[0].resting_head)
     if largest < 1e-4 * relief:  # Nothing is pumped, and what drawdown there is, is the solver's noise.
         largest = relief
@@ -101,5 +104,7 @@ def memory_needed(space: Space) -> float:
     each = 150 + (700 if site.drains else 0) + (0 if site.times is None else 100 + 24 * len(site.times))
     if not isinstance(space.plan, Triangles):
         return (each + 2000) * columns * levels
+    if space.prisms is not None:
+        each += 650 * (1 + bool(site.trenches) + 3 * (site.times is not None))
     lines = sum(band.size * 6 * math.log2(band.shape[1]) for band in space.plan.mesh.bands)
     return levels * (each * columns + 10 * lines) + 1500 * columns

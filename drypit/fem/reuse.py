@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from drypit.fem.plans import Triangles
+from drypit.fem.regions import fingerprint
 from drypit.meshes.fill import fill
 from drypit.meshes.plan import Sketch, digest, plan_mesh
 from drypit.meshes.resolution import Resolution
@@ -35,7 +36,7 @@ class MeshStore:
             _STORE.reset(token)
 
     def plan(self, site: Layout, sketch: Sketch) -> Triangles:
-        key = sketch.fingerprint(site)
+        key = sketch.fingerprint(site) + fingerprint(site)
         with self._lock:
             plan = self._plans.pop(key, None) or Triangles(site, plan_mesh(site, sketch, self._fill))
             self._plans[key] = plan

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from drypit.fem.confined import Confined
+from drypit.fem.confined import Confined, surrounded
 from drypit.fem.flow import Flow, Medium, Progress, TimeStep
 from drypit.fem.plans import Rings, Triangles
 from drypit.fem.space import Space
 from drypit.fem.system import Screen, State, System
 from drypit.fem.wells import Casings, Pumps, alone
 from drypit.model.layout import Bore
-from drypit.model.shapes import Circle, Floats
+from drypit.model.shapes import Floats
 
 
 @dataclass(frozen=True)
@@ -56,8 +56,9 @@ class Scheme:
 def screen_of(space: Space, bore: Bore, columns: np.ndarray) -> Screen:
     """Return a bore's screen on these columns, less any part that the pit has laid bare."""
     site = space.site
-    dug = site.floor is not None and space.columns_of(np.flatnonzero(space.in_pit))[columns].all()
-    return Screen(columns, space.between(min(bore.top, site.floor or 0) if dug else bore.top, bore.bottom))
+    dug = site.floor is not None and space.pit_columns[columns].all()
+    top = min(bore.top, site.floor or 0) if dug else bore.top
+    return Screen(columns, space.between(top, bore.bottom, columns[0]))
 
 
 def column_at(space: Space, radius: float) -> int:
@@ -80,26 +81,48 @@ def scheme(space: Space, ring: EquivalentWell | None, progress: Progress, guide:
     if site.drains:
         from drypit.fem.draining.medium import Draining
 
-        medium = Draining(
-            space, screens, 2 * math.pi * count / convergence if convergence else math.inf, progress, guide
-        )
-        saturated = space.z[2::2] < site.strata.water_levels[space.layers]
-        system = System(space, space.conductance(np.where(saturated, 1, 1e-6)), screens)
+        entry = 2 * math.pi * count / convergence if convergence else math.inf
+        medium, convergence = Draining(space, screens, entry, progress, guide), 0.0
     else:
         medium = Confined(space, screens)
-        system = medium.system
+    return Scheme(medium, bores, _casings(medium, bores, screens, ring, convergence, progress), count)
 
-    tops = [min(bore.top, site.highest_level(bore)) if site.drains else bore.top for bore in bores]
+
+def _casings(
+    medium: Medium,
+    bores: tuple[Bore, ...],
+    screens: list[Screen],
+    ring: EquivalentWell | None,
+    convergence: float,
+    progress: Progress,
+) -> Casings:
+    """Return each screen's losses on entry and its storage."""
+    space, count = medium.space, 1 if ring is None else ring.count
+    site, wells = space.site, [bore.well for bore in bores]
     tapped = np.array(
-        [site.strata.between(top, bore.bottom) @ site.strata.k for bore, top in zip(bores, tops, strict=True)]
+        [
+            space.transmissivity(
+                x.columns[0], min(bore.top, site.highest_level(bore) if site.drains else np.inf), bore.bottom
+            )
+            for bore, x in zip(bores, screens, strict=True)
+        ]
     )
     per_skin = 1 / (2 * math.pi * np.where(tapped > 0, tapped, np.inf))
-    wells = [bore.well for bore in bores]
     efficiency, skin, loss = np.array([(well.efficiency, well.skin, well.loss) for well in wells]).reshape(-1, 3).T
-    alike = len(set(wells)) == 1 and wells[0].ring is not None and all(isinstance(x.inner, Circle) for x in site.walls)
-    single = alone(system, efficiency < 1, alike=alike, progress=progress)
+    single = np.zeros(len(bores))
+    if (efficiency < 1).any():
+        alike = len(set(wells)) == 1 and wells[0].ring is not None and site.symmetric
+        system = medium.system if isinstance(medium, Confined) else _saturated(space, screens)
+        single = alone(system, efficiency < 1, alike=alike, progress=progress)
     if ring is not None:
         single += per_skin * math.log(ring.ring / bores[0].radius)
-    resistance = (1 / efficiency - 1) * single + per_skin * (skin + (0 if site.drains else convergence))
+    resistance = (1 / efficiency - 1) * single + per_skin * (skin + convergence)
     area = math.pi * np.array([well.casing_radius or 0 for well in wells]) ** 2
-    return Scheme(medium, bores, Casings(resistance / count, loss / count**2, area * count), count)
+    return Casings(resistance / count, loss / count**2, area * count)
+
+
+def _saturated(space: Space, screens: list[Screen]) -> System:
+    """Return the linear system of the ground below the resting water table."""
+    saturated = space.z[2::2] < space.site.strata.water_levels[space.layers]
+    conductance = space.conductance(np.where(saturated, 1, 1e-6))
+    return System(space, conductance if space.site.round else surrounded(space, conductance), screens)

@@ -13,7 +13,7 @@ from scipy import sparse
 from drypit.errors import SolveError
 from drypit.fem.fields import combine, inner
 from drypit.fem.multigrid import Preconditioner, factorised, multigrid
-from drypit.fem.operator import Operator
+from drypit.fem.operator import Columnar
 from drypit.fem.plans import Triangles
 from drypit.fem.space import Space
 from drypit.model.shapes import Floats, Ints
@@ -61,7 +61,7 @@ class State:
 class System:
     """Set up once, and solved for any conditions at the screens."""
 
-    def __init__(self, space: Space, operator: Operator, screens: Sequence[Screen]) -> None:
+    def __init__(self, space: Space, operator: Columnar, screens: Sequence[Screen]) -> None:
         self.space, self.operator, self.screens = space, operator, screens
         nodes = [(screen.columns[:, None] * len(space.z) + screen.levels).ravel() for screen in screens]
         self._sizes = np.array([len(some) for some in nodes], dtype=np.intp)
@@ -127,9 +127,13 @@ class System:
         field.flat[self._nodes] = means[self._owner]
         field[self.space.plan.boundary] = 0
 
-    def shift(self, operator: Operator, inertia: float) -> None:
+    def shift(self, operator: Columnar, inertia: float) -> None:
         """Take the operator of another time step, whose storage term is `inertia` times the storage."""
         self.operator, self._inertia = operator, inertia
+
+    def change(self, operator: Columnar) -> None:
+        """Take an operator that the last preconditioner will not do for."""
+        self.operator, self._ready = operator, None
 
     def _preconditioner(self, conditions: Conditions) -> Preconditioner:
         """Return the last one, for as long as the time step and the springs stay near what it was made for."""

@@ -163,7 +163,9 @@ class _Period:
         state, rates, drawdowns = self.operation.run(solve, 10 * self.tolerance, inertia, history("drawdowns"))
         flow = self.scheme.flow(state, rates, drawdowns, step)
         entering = np.array([flow.budget.boundary, flow.budget.top, flow.budget.bottom])
-        moving = max(np.abs(state.rates).sum() + flow.outcome.sump, np.abs(rates).sum(), np.abs(entering).sum())
+        moving = max(
+            np.abs(state.rates).sum() + flow.outcome.besides_wells, np.abs(rates).sum(), np.abs(entering).sum()
+        )
         totals = (np.array([flow.discharge, entering.sum(), moving]) + history("totals")) / inertia
         return _Moment(to, state.field, medium.released(state.field) + state.defect / inertia, drawdowns, totals), flow
 

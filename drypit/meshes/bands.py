@@ -14,7 +14,8 @@ from drypit.meshes.collars import Collar
 from drypit.meshes.grading import divide, geometric, rung, with_midpoints
 from drypit.meshes.resolution import Resolution
 from drypit.meshes.tips import leakage_share, narrowest, wall_tips
-from drypit.model.layout import Barrier, Layout
+from drypit.model.barriers import Barrier
+from drypit.model.layout import Layout
 from drypit.model.shapes import Circle, Floats, Ints, Polygon, norm, on_circle
 
 

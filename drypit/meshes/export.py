@@ -23,22 +23,23 @@ def extruded(
 ) -> "meshio.Mesh":
     """Return quadratic triangles as hexahedra, or quadratic lines as an upright section of quadrilaterals.
 
-    Data on nodes is by plan node and level, and data on cells by plan cell and element of the column.
+    `z` and data on nodes are by plan node and level, and data on cells by plan cell and element of the column.
     """
     import meshio
 
     solid = cells.shape[1] == 6
     if solid:
         on_nodes = {name: np.vstack([values, _CENTRE @ values[cells]]) for name, values in on_nodes.items()}
+        z = np.vstack([z, _CENTRE @ z[cells]])
         xy, cells = (
             np.vstack([xy, _CENTRE @ xy[cells]]),
             np.column_stack([cells, len(xy) + np.arange(len(cells))]),
         )
-    parts = _THIRDS if solid else _HALVES
-    upper = ((cells[:, parts] * len(z))[:, :, None, :] + np.arange(len(z) - 1)[:, None]).astype(np.int32)
+    parts, levels = _THIRDS if solid else _HALVES, z.shape[1]
+    upper = ((cells[:, parts] * levels)[:, :, None, :] + np.arange(levels - 1)[:, None]).astype(np.int32)
     kind, other = ("hexahedron", upper) if solid else ("quad", upper[..., ::-1])
     corners = np.concatenate([upper + 1, other], axis=-1)
-    points = np.column_stack([np.repeat(xy, len(z), axis=0), np.tile(z, len(xy))])
+    points = np.column_stack([np.repeat(xy, levels, axis=0), z.ravel()])
     cell_data = {
         name: [values[:, None].repeat(len(parts), 1).repeat(2, 2).ravel()] for name, values in on_cells.items()
     }

@@ -2,12 +2,18 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+import shapely
 
 from drypit.meshes.resolution import Resolution
-from drypit.model.layout import Barrier, Bore, Layout
+from drypit.model.barriers import Barrier
+from drypit.model.layout import Bore, Layout
+from drypit.model.shapes import Floats
+
+_STATIONS = 12
+"""The places along a wall that stand for all of it, where the ground or the toe slopes."""
 
 
 @dataclass(frozen=True)
@@ -17,6 +23,8 @@ class Tip:
     z: float
     height: float
     width: float
+    xy: Floats | None = field(default=None, compare=False)
+    """Where the column that it was worked out for stands. None is the typical one."""
 
 
 def narrowest(tips: Iterable[Tip]) -> float:
@@ -25,12 +33,27 @@ def narrowest(tips: Iterable[Tip]) -> float:
 
 
 def wall_tips(site: Layout, wall: Barrier, resolution: Resolution) -> list[Tip]:
-    """Return the sizes at a wall's toe, and where it crosses from an aquifer into tighter ground."""
+    """Return the sizes at a wall's toe and its defects, and where it crosses from an aquifer into tighter ground."""
+    on_the_pit = site.pit_face is not None and wall is site.walls[site.pit_face]
+    tips = _pit_tips(site, wall, resolution) if on_the_pit else []
+    if not wall.stands:
+        return tips + _trench_tips(site, wall, resolution)
+    if site.terrain.flat and wall.profile is None:
+        tips += _column_tips(site, wall, resolution, 0.0)
+    else:
+        panels = [(x.start + x.length / 2) % wall.inner.length for x in wall.stretches if x.toe is not None]
+        along = np.append((np.arange(_STATIONS) + 0.5) * wall.inner.length / _STATIONS, panels)
+        for xy, toe in zip(wall.inner.at(along), wall.toe_at(along), strict=True):
+            local = site.level_as_at(xy)
+            toe = max(toe, local.strata.bounds[-1])
+            # A toe that passes through an interface is close to it for a short way only.
+            nearest = 0.15 * local.strata.thickness[local.strata.at(toe)] * bool(wall.crossings)
+            tips += [replace(x, xy=xy) for x in _column_tips(local, replace(wall, toe=toe), resolution, nearest)]
+    return tips + _defect_tips(site, wall, resolution)
+
+
+def _column_tips(site: Layout, wall: Barrier, resolution: Resolution, nearest: float) -> list[Tip]:
     strata, tips = site.strata, []
-    if site.pit_face is not None and wall is site.walls[site.pit_face]:
-        tips += _pit_tips(site, wall, resolution)
-    if wall.toe == strata.bounds[0]:
-        return tips
     if site.times is not None:  # Early on, a change reaches only a little way into the wall.
         storage = max(layer.ss or 0 for layer in site.layers) if wall.ss is None else wall.ss
         reach = max(_reach(site, wall.k, storage), 30 * resolution.tip * wall.thickness)
@@ -39,7 +62,8 @@ def wall_tips(site: Layout, wall: Barrier, resolution: Resolution) -> list[Tip]:
         above, below = _either_side(site, wall.toe)
         stretch = min(_stretch(site, above), _stretch(site, below))
         to_interfaces = np.abs(strata.bounds - wall.toe)  # The nearest may leave only a gap.
-        scale = min(to_interfaces[to_interfaces > 0].min(), math.sqrt(wall.inner.area) / stretch)
+        across = math.sqrt(wall.inner.area) if wall.closed else wall.inner.length
+        scale = min(max(to_interfaces[to_interfaces > 0].min(), nearest), across / stretch)
         contrast = _ease(site, below) / _ease(site, above)
         # On tighter ground, the shortest way under the wall is its own thickness.
         scale = min(scale, 4 * wall.thickness / stretch) if contrast < 1 else scale * min(contrast, 20)
@@ -54,6 +78,48 @@ def wall_tips(site: Layout, wall: Barrier, resolution: Resolution) -> list[Tip]:
     return tips
 
 
+def _defect_tips(site: Layout, wall: Barrier, resolution: Resolution) -> list[Tip]:
+    """Return the sizes round each opening in a wall."""
+    tips = []
+    for defect in (x for x in wall.stretches if x.span is not None):
+        assert defect.span is not None
+        (top, bottom), xy = defect.span, wall.inner.at((defect.start + defect.length / 2) % wall.inner.length)
+        size = 5 * resolution.tip * min(defect.length, top - bottom)
+        tips.append(Tip(wall.toe, math.inf, size, xy))
+        tips += [Tip(z, max(size, resolution.tip * (top - bottom)), size, xy) for z in defect.span if math.isfinite(z)]
+    return tips
+
+
+def _trench_tips(site: Layout, strip: Barrier, resolution: Resolution) -> list[Tip]:
+    """Return the sizes at those ends of a drain's screen that ground continues beyond."""
+    tips = []
+    for trench in (x for x in site.trenches if x.strip is strip):
+        for xy in strip.inner.at(np.linspace(0.1, 0.9, 1 if site.terrain.flat else 5) * strip.inner.length):
+            local = site.level_as_at(xy)
+            top, base = local.strata.bounds[[0, -1]]
+            size = 2 * resolution.tip * (min(trench.top, top) - max(trench.bottom, base) + strip.thickness)
+            free = [z for z in (trench.top, trench.bottom) if base < z < top]
+            tips += [Tip(z, size, size * _stretch(local, int(local.strata.at(z))), xy) for z in free]
+    return tips
+
+
+def patch_tips(site: Layout, resolution: Resolution) -> list[Tip]:
+    """Return the heights at the top and the bottom of each zone, and under each river."""
+    tips, depth = [], float(site.strata.thickness.sum())
+    for patch in site.patches:
+        size = 5 * resolution.tip * min(patch.top - patch.bottom, depth) * (1 if patch.fills is None else 4)
+        xy = np.array(patch.area.point_on_surface().coords[0])
+        tips += [Tip(z, size, math.inf, xy) for z in (patch.top, patch.bottom) if math.isfinite(z)]
+    for water in site.waters:
+        xy = np.array(shapely.shortest_line(water.area, shapely.Point(0, 0)).coords[0])
+        strata = site.strata_at(xy)
+        z = min(water.bed, strata.bounds[0])
+        # The bed resists like this much more ground, which rounds off the flow at the banks.
+        as_ground = strata.kv[strata.at(z - 1e-7)] * water.river.resistance
+        tips.append(Tip(z, max(3 * resolution.tip * depth, as_ground / resolution.fineness**2), math.inf, xy))
+    return tips
+
+
 def _pit_tips(site: Layout, wall: Barrier, resolution: Resolution) -> list[Tip]:
     """Return the sizes round the rim of a floor, or of a surface, that water crosses."""
     bounds = site.strata.bounds
@@ -61,7 +127,7 @@ def _pit_tips(site: Layout, wall: Barrier, resolution: Resolution) -> list[Tip]:
     tips = []
     for z in rims + ([] if site.floor is None else [site.floor]):
         stretch = _stretch(site, _either_side(site, z)[1])
-        others = np.abs(np.append(bounds, wall.toe) - z)
+        others = np.abs(np.append(bounds, min(wall.toe, bounds[0])) - z)
         scale = min(2 * others[others > 0].min(), math.sqrt(wall.inner.area / math.pi) / stretch)
         if wall.toe < z:  # Inside a wall the rim is no edge to flow round.
             scale *= 8
@@ -86,7 +152,7 @@ def storage_tips(site: Layout, resolution: Resolution) -> list[Tip]:
 
 def beside_bore(site: Layout, bore: Bore, resolution: Resolution) -> float:
     """Return the thickness of the first ring of elements round a bore."""
-    widths = [narrowest(screen_tips(site, bore, resolution))]
+    widths, site = [narrowest(screen_tips(site, bore, resolution))], site.level_as_at(bore.xy)
     tapped = np.flatnonzero(site.strata.between(bore.top, bore.bottom))
     main = tapped[site.strata.k[tapped].argmax()]
     if site.times is not None:
@@ -107,8 +173,10 @@ def _reach(site: Layout, k: float, storage: float) -> float:
 def leakage_share(site: Layout, wall: Barrier) -> float:
     """Return roughly how much of the inflow comes through the wall, and not from under its toe."""
     strata = site.strata
-    if wall.toe in (strata.bounds[0], strata.bounds[-1]):
-        return float(wall.toe == strata.bounds[-1])
+    if not wall.stands or not wall.closed:
+        return 0.0
+    if wall.toe <= strata.bounds[-1]:
+        return 1.0
     under = 3 / min(_ease(site, layer) for layer in _either_side(site, wall.toe))
     screens = max((bore.bottom for bore in site.bores), default=wall.toe)
     upward = 4 * strata.between(screens, wall.toe) @ (1 / strata.kv) / math.sqrt(wall.inner.area)
@@ -123,12 +191,12 @@ def _leaky_height(site: Layout, wall: Barrier) -> float:
 
 def screen_tips(site: Layout, bore: Bore, resolution: Resolution) -> list[Tip]:
     """Return the sizes at those ends of a screen that ground continues beyond."""
-    tips = []
+    tips, site = [], site.level_as_at(bore.xy)
     for z, beyond, within, length in _free_ends(site, bore):
         height = resolution.tip * length
         if _ease(site, beyond) > 2 * _ease(site, within):  # A gap as short as the bore is wide.
             height = min(height, resolution.tip * 10 * bore.radius / _stretch(site, within))
-        tips.append(Tip(z, height, height * _stretch(site, beyond)))
+        tips.append(Tip(z, height, height * _stretch(site, beyond), bore.xy))
     return tips
 
 
@@ -136,6 +204,7 @@ def widest_fan(site: Layout, bore: Bore, resolution: Resolution) -> float:
     """Return how large the triangles round a well node may be, before they blur the ends of its screen."""
     if site.drains or site.times is not None:
         return 0.0
+    site = site.level_as_at(bore.xy)
     blur = sum(0.05 / (length * _stretch(site, beyond)) for _, beyond, _, length in _free_ends(site, bore))
     return 0.1 * resolution.nominal_error / blur if blur else math.inf
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from drypit.errors import InputError, naming
 from drypit.model import limits
-from drypit.model.layout import Barrier, Bore, Layout
-from drypit.model.shapes import norm
+from drypit.model.barriers import Barrier
+from drypit.model.layout import Bore, Layout
 
 _BEYOND = "the radius of influence ({:g} m round the pit's centroid, or the origin without a pit)"
 
@@ -23,23 +23,31 @@ def check_names(table: str, names: Iterable[str]) -> None:
 
 def check_layout(site: Layout) -> None:
     """Refuse parts that lie outside the ground or in each other's way."""
-    beyond = _BEYOND.format(site.radius)
-    if site.pit is not None and site.pit.reach >= site.radius:
-        raise InputError(f"pit: it reaches beyond {beyond}. Increase radius_of_influence.")
-    for wall in site.walls:
+    beyond, remedy = _BEYOND.format(site.radius), "increase radius_of_influence"
+    if not site.round:
+        beyond, remedy = "the edge of the ground", "make the ground larger"
+    if site.pit is not None and site.domain.clearance(site.pit.around(200)).min() <= 0:
+        raise InputError(f"pit: it reaches beyond {beyond}. {remedy.capitalize()}.")
+    walls = site.with_pit_edge().walls
+    for wall in (wall for wall in walls if wall is not site.pit_edge):
         with naming(wall.label):
-            _check_wall(site, wall, beyond)
-    for first, second in combinations(site.with_pit_edge().walls, 2):
+            if wall.stands:
+                _check_toe(site, wall)
+            if site.domain.clearance(wall.outer.around(200)).min() < _margin(site):
+                raise InputError(f"it reaches {beyond}. {remedy.capitalize()}.")
+    for first, second in combinations(walls, 2):
         if first.footprint.distance(second.footprint) < limits.CLEARANCE:
             raise InputError(f"{second.label}: it overlaps or touches {first.label}. Remove one, or move them apart.")
-    for bore in site.bores:
+    for bore, clearance in zip(site.bores, site.domain.clearance(site.bore_xy), strict=True):
         with naming(f'wells "{bore.well.name}"'):
-            _check_bore(site, bore, beyond)
+            if clearance - bore.radius < _margin(site):
+                raise InputError(f"{_where(site, bore)} reaches {beyond}. Move it, or {remedy}.")
+            _check_bore(site, bore)
     _check_spacing(site)
-    top, base = site.strata.bounds[[0, -1]]
     for name, point in site.points.items():
-        if norm(point) > site.radius + limits.TOLERANCE:
-            raise InputError(f'points "{name}": it lies beyond {beyond}. Move it, or increase radius_of_influence.')
+        if site.domain.clearance(point[:2]) < -limits.TOLERANCE:
+            raise InputError(f'points "{name}": it lies beyond {beyond}. Move it, or {remedy}.')
+        top, base = site.terrain.bounds(point[:2])[[0, -1]]
         if not base - limits.TOLERANCE <= point[2] <= top + limits.TOLERANCE:
             raise InputError(
                 f'points "{name}": z = {point[2]:g} m is outside the ground ({top:g} to {base:g} m). '
@@ -47,33 +55,42 @@ def check_layout(site: Layout) -> None:
             )
 
 
-def _check_wall(site: Layout, wall: Barrier, beyond: str) -> None:
-    top, base = site.strata.bounds[[0, -1]]
-    if wall.toe >= top:
-        raise InputError(f"toe {wall.toe:g} m is not below the top of the ground ({top:g} m). Give an elevation.")
-    if wall.toe < base:
-        raise InputError(f"toe {wall.toe:g} m is below the base of the ground ({base:g} m). Raise it, or add a layer.")
-    if wall.outer.reach > 0.999 * site.radius - limits.CLEARANCE:
-        raise InputError(f"it reaches {beyond}. Increase radius_of_influence.")
-    if wall.k == 0 and wall.toe == base:
+def _margin(site: Layout) -> float:
+    return limits.CLEARANCE + (0.001 * site.radius if site.round else 0)
+
+
+def _check_toe(site: Layout, wall: Barrier) -> None:
+    """Where the base slopes, a toe below it stands for a wall that is keyed into it."""
+    toes, bounds = wall.toe_at(wall.samples), site.terrain.bounds(wall.inner.at(wall.samples))
+    worst = int(np.argmax(toes - bounds[:, 0]))
+    if toes[worst] >= bounds[worst, 0]:
+        raise InputError(
+            f"toe {toes[worst]:g} m is not below the top of the ground ({bounds[worst, 0]:g} m). Give an elevation."
+        )
+    if site.terrain.flat and toes.min() < bounds[0, -1]:
+        raise InputError(
+            f"toe {toes.min():g} m is below the base of the ground ({bounds[0, -1]:g} m). Raise it, or add a layer."
+        )
+    if wall.k == 0 and wall.closed and (toes <= bounds[:, -1]).all() and not any(x.span or x.k for x in wall.stretches):
         raise InputError(
             "with k = 0 down to the base it makes a sealed box, in which pumping has no steady state. "
             "Give it its real conductivity, or add the layer below."
         )
 
 
-def _check_bore(site: Layout, bore: Bore, beyond: str) -> None:
-    top, base = site.strata.bounds[[0, -1]]
-    if bore.top > top:
+def _check_bore(site: Layout, bore: Bore) -> None:
+    top, base = site.terrain.bounds(bore.xy)[[0, -1]]
+    there = "" if site.terrain.flat else f" at {bore.name}"
+    if bore.top > top + limits.TOLERANCE or bore.bottom > top - 1e-3:
         raise InputError(
-            f"screen top {bore.top:g} m is above the top of the ground ({top:g} m). Lower it: screens are elevations."
+            f"screen top {bore.well.screen[0]:g} m is above the top of the ground ({top:g} m{there}). "
+            "Lower it: screens are elevations."
         )
-    if bore.bottom < base:
+    if bore.bottom < base - limits.TOLERANCE:
         raise InputError(
-            f"screen bottom {bore.bottom:g} m is below the base of the ground ({base:g} m). Raise it, or add a layer."
+            f"screen bottom {bore.bottom:g} m is below the base of the ground ({base:g} m{there}). "
+            "Raise it, or add a layer."
         )
-    if norm(bore.xy) + bore.radius > 0.999 * site.radius - limits.CLEARANCE:
-        raise InputError(f"{_where(site, bore)} reaches {beyond}. Move it, or increase radius_of_influence.")
     level = bore.well.level if bore.well.drawdown is None else site.highest_level(bore) - bore.well.drawdown
     level = bore.well.lowest_level if level is None else level
     if bore.well.slug is not None:

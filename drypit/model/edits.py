@@ -9,6 +9,11 @@ from drypit.model.complaints import unknown
 ALTERNATIVES = {
     "wells": (("at", "ring"), ("drawdown", "level", "rate", "schedule", "slug")),
     "pit": (("radius", "outline"),),
+    "ground": (("radius_of_influence", "outline"),),
+    "walls": (("k", "resistance"), ("path", "line")),
+    "boreholes": (("base", "end"),),
+    "rivers": (("outline", "line"),),
+    "drains": (("outline", "line"),),
     "surfaces": (("pressure_head", "flux", "free_drainage"),),
 }
 

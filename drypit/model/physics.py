@@ -9,8 +9,13 @@ from drypit.model.site import Surface
 
 def check_physics(site: Layout) -> None:
     """Refuse a project that lacks a property which its kind of flow depends on."""
-    base = site.strata.bounds[-1]
-    for layer, top in zip(site.layers, site.strata.bounds, strict=False):
+    base, ground = site.relief[1], site.ground
+    if not (site.domain.open or site.waters or ground.leaky_top or ground.leaky_base):
+        raise InputError(
+            "boundaries: no water can enter the ground, so pumping has no steady state. "
+            'Make one of them kind = "head", or add a river or a leaky top or base.'
+        )
+    for layer, top in zip(site.layers, site.terrain.logs.max(axis=0), strict=False):
         with naming(f'layers "{layer.name}"'):
             if site.has_soils and layer.soil is None:
                 raise InputError('"soil" is missing. Once one layer has a soil, each needs one.')
@@ -21,6 +26,11 @@ def check_physics(site: Layout) -> None:
                 raise InputError('"sy" is missing. A moving water table needs the specific yield of the layer.')
     if site.drains and not site.has_soils and site.strata.water_levels.max() <= base:
         raise InputError(f"ground: water_level is not above the base of the ground ({base:g} m). Give an elevation.")
+    plain = not (site.waters or site.trenches or site.domain.boundaries or any(ground.gradient))
+    if site.drains and not (plain and site.terrain.flat and all(wall.profile is None for wall in site.walls)):
+        raise InputError(
+            "ground: a water table needs level layers and toes, and no river, drain, boundary or gradient."
+        )
     if site.floor is not None:
         _check_floor(site, site.floor)
     for surface in site.surfaces:

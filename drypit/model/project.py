@@ -13,10 +13,13 @@ from drypit.model.calibration import Calibration
 from drypit.model.complaints import unknown
 from drypit.model.consistency import check_layout, check_names
 from drypit.model.edits import assign
-from drypit.model.layout import Layout, lay_out
+from drypit.model.features import Borehole, Boundary, Drain, River, Zone
+from drypit.model.laying_out import lay_out
+from drypit.model.layout import Layout
+from drypit.model.meshing import Mesh
 from drypit.model.physics import check_physics
 from drypit.model.requirements import Checks, Search
-from drypit.model.site import Ground, Layer, Mesh, Output, Pit, Point, Surface, Timing, Wall, Well
+from drypit.model.site import Ground, Layer, Output, Pit, Point, Surface, Timing, Wall, Well
 
 
 def _at_most(limit: int) -> BeforeValidator:
@@ -47,9 +50,14 @@ class Project(Record):
     layers: Annotated[tuple[Layer, ...], _at_most(limits.LAYERS)] = Field(
         min_length=1, description="Add a [[layers]] table with name, thickness and k for each layer."
     )
+    boreholes: Annotated[tuple[Borehole, ...], _at_most(limits.BOREHOLES)] = ()
+    zones: Annotated[tuple[Zone, ...], _at_most(limits.FEATURES)] = ()
+    boundaries: Annotated[tuple[Boundary, ...], _at_most(limits.FEATURES)] = ()
+    rivers: Annotated[tuple[River, ...], _at_most(limits.FEATURES)] = ()
     pit: Pit | None = None
     walls: Annotated[tuple[Wall, ...], _at_most(limits.WALLS)] = ()
     wells: Annotated[tuple[Well, ...], _at_most(limits.WELLS)] = ()
+    drains: Annotated[tuple[Drain, ...], _at_most(limits.FEATURES)] = ()
     points: Annotated[tuple[Point, ...], _at_most(limits.POINTS)] = ()
     surfaces: Annotated[tuple[Surface, ...], _at_most(4)] = ()
     time: Timing | None = None
@@ -64,8 +72,9 @@ class Project(Record):
         count = sum(well.ring.count if well.ring else len(well.at or ()) for well in self.wells)
         if count > limits.WELLS:
             raise InputError(f"wells: {count} are over the limit of {limits.WELLS}. Give fewer.")
-        for table in ("layers", "walls", "wells", "points", "surfaces"):
+        for table in ("layers", "boreholes", "zones", "walls", "wells", "drains", "points", "surfaces"):
             check_names(table, [item.name for item in getattr(self, table) if item.name])
+        check_names("boundaries and rivers", [item.name for item in (*self.boundaries, *self.rivers)])
         names = [layer.name for layer in self.layers]
         for name in (self.pit and self.pit.drained_layers) or ():
             if name not in names:

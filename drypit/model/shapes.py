@@ -1,4 +1,4 @@
-"""Closed shapes in plan: the outline of a pit and the faces of a wall."""
+"""Shapes in plan: the outline of a pit, the faces of a wall, the edge of the ground."""
 
 import math
 from dataclasses import dataclass
@@ -19,6 +19,11 @@ Ints = NDArray[np.intp]
 def on_circle(radius: ArrayLike, angle: ArrayLike) -> Floats:
     """Return the points at these polar coordinates, with x and y along a new last axis."""
     return np.stack([radius * np.cos(angle), radius * np.sin(angle)], axis=-1)
+
+
+def snap(values: ArrayLike) -> Floats:
+    """Round to a micrometre, so that a site in survey coordinates gets the same mesh as at the origin."""
+    return np.round(np.asarray(values, dtype=float), 6) + 0.0
 
 
 def norm(vectors: Floats) -> Floats:
@@ -62,9 +67,100 @@ class Circle:
     def grown(self, by: float) -> Self:
         return type(self)(self.radius + by)
 
+    @property
+    def length(self) -> float:
+        return 2 * math.pi * self.radius
+
+    def chainage(self, xy: Floats) -> Floats:
+        """Return how far along the line the nearest point to each is, anticlockwise from +x."""
+        return self.radius * (np.arctan2(xy[..., 1], xy[..., 0]) % (2 * math.pi))
+
+    def at(self, chainage: ArrayLike) -> Floats:
+        return on_circle(self.radius, np.divide(chainage, self.radius))
+
+
+class _Chain:
+    """Measures along straight sides, from the first corner."""
+
+    corners: Floats
+
+    @property
+    def path(self) -> shapely.LineString:
+        raise NotImplementedError
+
+    @property
+    def length(self) -> float:
+        return float(self.path.length)
+
+    @property
+    def reach(self) -> float:
+        """The greatest distance from the origin."""
+        return float(norm(self.corners).max())
+
+    def chainage(self, xy: Floats) -> Floats:
+        """Return how far along the line the nearest point to each is."""
+        return np.asarray(shapely.line_locate_point(self.path, shapely.points(xy)))
+
+    def at(self, chainage: ArrayLike) -> Floats:
+        points = shapely.line_interpolate_point(self.path, chainage)
+        return shapely.get_coordinates(points).reshape(*np.shape(chainage), 2)
+
 
 @dataclass(frozen=True, eq=False)
-class Polygon:
+class Line(_Chain):
+    """An open line. It encloses nothing, so no distance from it is negative."""
+
+    corners: Floats
+    area = 0.0
+
+    @classmethod
+    def tidy(cls, points: ArrayLike) -> Self:
+        """Return the same line whichever end it starts from, without repeated or idle corners."""
+        given = np.asarray(points, dtype=float)
+        given = given if tuple(given[0].round(6)) <= tuple(given[-1].round(6)) else given[::-1]
+        line = shapely.simplify(shapely.LineString(given - given[0]), 2e-5 * np.ptp(given, axis=0).max())
+        if line.length < limits.SNAP:
+            raise InputError("the line has no length. Give at least two different points.")
+        if not line.is_simple or line.is_closed:
+            raise InputError("the line closes or crosses itself. List the points in order, from one end to the other.")
+        return cls(given[0] + shapely.get_coordinates(line))
+
+    @cached_property
+    def path(self) -> shapely.LineString:
+        return shapely.LineString(self.corners)
+
+    @cached_property
+    def sides(self) -> Floats:
+        """The vector from each corner to the next."""
+        return np.diff(self.corners, axis=0)
+
+    @cached_property
+    def normals(self) -> Floats:
+        """The unit normal of each side, to its right: outward, were the line to go on round anticlockwise."""
+        return self.sides[:, ::-1] * [1, -1] / norm(self.sides)[:, None]
+
+    @cached_property
+    def mitres(self) -> Floats:
+        """How each corner moves when every side moves to its right by one."""
+        return _mitres(np.vstack([self.normals[:1], self.normals, self.normals[-1:]]), closed=False)
+
+    def around(self, count: int) -> Floats:
+        """Return about `count` points along the line, the corners among them."""
+        return shapely.get_coordinates(shapely.segmentize(self.path, self.length / count))
+
+    def distance(self, xy: Floats) -> Floats:
+        return np.asarray(shapely.distance(self.path, shapely.points(xy)))
+
+    def grown(self, by: float) -> Self:
+        """Return the line moved to its right, with the corners mitred."""
+        moved = type(self)(self.corners + by * self.mitres)
+        if not moved.path.is_simple or ((moved.sides * self.sides).sum(axis=1) <= 0).any():
+            raise InputError("it is too thick for a bend of its line. Ease the bend, or lengthen the short side.")
+        return moved
+
+
+@dataclass(frozen=True, eq=False)
+class Polygon(_Chain):
     """A simple polygon whose corners run anticlockwise."""
 
     corners: Floats
@@ -96,10 +192,9 @@ class Polygon:
     def area(self) -> float:
         return float(self._shape.area)
 
-    @property
-    def reach(self) -> float:
-        """The greatest distance from the origin."""
-        return float(norm(self.corners).max())
+    @cached_property
+    def path(self) -> shapely.LineString:
+        return shapely.LineString(self._shape.exterior)
 
     @property
     def centroid(self) -> Floats:
@@ -160,8 +255,8 @@ class Polygon:
         return type(self)(corners)
 
 
-def _mitres(normals: Floats) -> Floats:
-    before = np.roll(normals, 1, axis=0)
+def _mitres(normals: Floats, *, closed: bool = True) -> Floats:
+    before, normals = (np.roll(normals, 1, axis=0), normals) if closed else (normals[:-1], normals[1:])
     return (before + normals) / (1 + (before * normals).sum(axis=1))[:, None]
 
 
@@ -175,3 +270,4 @@ def _meetings(points: Floats, normals: Floats, if_parallel: Floats) -> Floats:
 
 
 Shape = Circle | Polygon
+Face = Circle | Polygon | Line

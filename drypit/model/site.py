@@ -4,7 +4,15 @@ import math
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+import numpy as np
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 
 from drypit.errors import InputError
 from drypit.model import limits, units
@@ -57,11 +65,34 @@ def _one_or_many(value: Any) -> Any:
     return [value] if isinstance(first, str) or not hasattr(first, "__len__") else value
 
 
+def _descending(span: tuple[float, float]) -> tuple[float, float]:
+    if span[0] - span[1] < 1e-3:
+        raise InputError(
+            f"the top, {span[0]:g} m, is not above the bottom, {span[1]:g} m. Write [top, bottom] as elevations."
+        )
+    return span
+
+
+def _level_or_points(value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
+    """Read one elevation, or [x, y, z] at points, with the message that fits what was given."""
+    if isinstance(value, str) or not hasattr(value, "__len__"):
+        return handler(units.to_si(value, units.LENGTH))
+    if not 0 < len(value) <= limits.VERTICES or any(np.shape(point) != (3,) for point in value):
+        raise InputError("give one elevation, or [[x, y, z], ...] for points along the wall.")
+    return handler([[units.to_si(x, units.LENGTH) for x in point] for point in value])
+
+
 Outline = Annotated[tuple[XY, ...], Field(min_length=3), BeforeValidator(_corners)]
+Polyline = Annotated[tuple[XY, ...], Field(min_length=2), BeforeValidator(_corners)]
+Span = Annotated[tuple[Length, Length], AfterValidator(_descending)]
+Resistance = Annotated[Time, Field(gt=0, le=1e20)]
+Tightness = Annotated[float, Field(ge=0, le=1e3), quantity(units.CONDUCTIVITY)]
+Slope = Annotated[Number, Field(ge=-1, le=1)]
+Toe = Annotated[Length | tuple[tuple[Length, Length, Length], ...], WrapValidator(_level_or_points)]
 Positions = Annotated[tuple[XY, ...], Field(min_length=1, max_length=limits.WELLS), BeforeValidator(_one_or_many)]
 
 
-def _exactly_one(record: Record, *keys: str) -> None:
+def exactly_one(record: Record, *keys: str) -> None:
     given = [key for key in keys if getattr(record, key) is not None]
     if len(given) != 1:
         found = f"it has {' and '.join(given)}" if given else "it has none"
@@ -71,19 +102,18 @@ def _exactly_one(record: Record, *keys: str) -> None:
 class Leaky(Record):
     """A semi-pervious cover or floor: its thickness over its conductivity, and the head beyond it."""
 
-    resistance: Annotated[Time, Field(gt=0, le=1e20)]
+    resistance: Resistance
     level: Length | None = None
 
 
 class Ground(Record):
-    """The top of the layers, the water level before pumping, and the circle on which it stays."""
+    """The top of the layers, the water level before pumping, and the circle or the `outline` on which it stays."""
 
-    top: Length
+    top: Length | None = None
     water_level: Length
-    radius_of_influence: Size = Field(
-        description="Steady pumping has no solution without a fixed head: give the distance, in metres, "
-        "at which the water level stays put."
-    )
+    radius_of_influence: Size | None = None
+    outline: Outline | None = None
+    gradient: tuple[Slope, Slope] = (0.0, 0.0)
     unconfined: bool = False
     rainfall: Flux = 0.0
     leaky_top: Leaky | None = None
@@ -110,10 +140,10 @@ class Soil(Record):
 
 
 class Layer(Record):
-    """A flat stratum. `kv` follows `k` unless it is given; `ss` and `sy` play no part in steady flow."""
+    """A stratum, of one `thickness` unless boreholes say otherwise. `kv` follows `k` unless it is given."""
 
     name: Name
-    thickness: Annotated[Size, Field(ge=1e-4)]
+    thickness: Annotated[Size, Field(ge=1e-4)] | None = None
     k: Conductivity
     kv: Conductivity = Field(default_factory=lambda given: given.get("k", math.nan))
     ss: PerLength | None = None
@@ -135,19 +165,57 @@ class Pit(Record):
 
     @model_validator(mode="after")
     def _one_shape(self) -> Self:
-        _exactly_one(self, "radius", "outline")
+        exactly_one(self, "radius", "outline")
         return self
 
 
+class Panel(Record):
+    """The stretch of a wall between two points, the shorter way, with a `toe` or a `k` of its own."""
+
+    between: tuple[XY, XY]
+    toe: Length | None = None
+    k: Tightness | None = None
+
+    @model_validator(mode="after")
+    def _differs(self) -> Self:
+        if self.toe is None and self.k is None:
+            raise InputError("it is no different from the rest of the wall. Give it a toe or a k.")
+        return self
+
+
+class Defect(Record):
+    """A gap in a wall, or with a `k` a leaking joint: this `width` round a point, over a `span` or the whole height."""
+
+    at: XY
+    width: Annotated[Size, Field(ge=1e-3)]
+    span: Span | None = None
+    k: Conductivity | None = None
+
+
 class Wall(Record):
-    """A closed cut-off wall from the top of the ground to `toe`, outside `path` or the pit's outline."""
+    """A cut-off wall from the top of the ground to `toe`: outside `path` or the pit's outline, or along an open `line`."""
 
     name: Name | None = None
-    thickness: Annotated[Size, Field(ge=1e-3)]
-    k: Annotated[float, Field(ge=0, le=1e3), quantity(units.CONDUCTIVITY)]
-    toe: Length
+    thickness: Annotated[Size, Field(ge=1e-3)] | None = None
+    k: Tightness | None = None
+    resistance: Resistance | None = None
+    toe: Toe
     ss: PerLength | None = None
     path: Outline | None = None
+    line: Polyline | None = None
+    panels: Annotated[tuple[Panel, ...], Field(max_length=limits.PARTS)] = ()
+    defects: Annotated[tuple[Defect, ...], Field(max_length=limits.PARTS)] = ()
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.k is None and self.resistance is None:
+            raise InputError('"k" is missing. Add it, or give sheet piles a resistance, like "100 d".')
+        exactly_one(self, "k", "resistance")
+        if self.k is not None and self.thickness is None:
+            raise InputError('"thickness" is missing. Add it.')
+        if self.path is not None and self.line is not None:
+            raise InputError("a path is closed and a line is open. Give one or the other.")
+        return self
 
 
 class Ring(Record):
@@ -181,8 +249,8 @@ class Well(Record):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        _exactly_one(self, "at", "ring")
-        _exactly_one(self, "drawdown", "level", "rate", "schedule", "slug")
+        exactly_one(self, "at", "ring")
+        exactly_one(self, "drawdown", "level", "rate", "schedule", "slug")
         top, bottom = self.screen
         if top - bottom < 1e-3:
             raise InputError(
@@ -214,7 +282,7 @@ class Surface(Record):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        _exactly_one(self, "pressure_head", "flux", "free_drainage")
+        exactly_one(self, "pressure_head", "flux", "free_drainage")
         if self.free_drainage and self.on == "top":
             raise InputError('water drains freely from the base only. Add on = "base".')
         return self
@@ -242,11 +310,3 @@ class Output(Record):
 
     rate_unit: Annotated[str, unit_of(units.RATE)] = "m3/min"
     k_unit: Annotated[str, unit_of(units.CONDUCTIVITY)] = "m/s"
-
-
-class Mesh(Record):
-    """Choices about the finite-element mesh, none of which is needed."""
-
-    wells: Annotated[Literal["bore", "node"], Keyword] = "bore"
-    well_size: Annotated[Size, Field(ge=1e-3)] | None = None
-    max_size: Annotated[Size, Field(ge=1e-3)] | None = None

@@ -198,7 +198,7 @@ class FixedMesh:
         if problem.ring != self._first.ring:  # The equivalent well's radius follows the efficiency.
             space = replace(self._first, ring=problem.ring).mesh(self._resolution)
             sample = self.experiment.sampler(space)
-        space = Space(problem.site.with_pit_edge(), space.plan, space.z)
+        space = Space(problem.site.with_pit_edge(), space.plan, space.z, space.slopes)
         guide, self._last = self._last, None
         result = problem.solve(space, self._resolution, lambda stage: None, guide)
         if isinstance(result, Flow) and problem.site.drains:

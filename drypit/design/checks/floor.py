@@ -10,8 +10,8 @@ from drypit.design.checks.places import along_the_edge, under_prisms
 from drypit.design.drained import drained_spans
 from drypit.fem.space import Space
 from drypit.language import Text
-from drypit.model.layout import Strata
 from drypit.model.project import Project, layout_of
+from drypit.model.strata import Strata
 
 _CONTRAST = 4
 """How many times tighter than the aquifer below it a layer must be, to hold a pressure down."""

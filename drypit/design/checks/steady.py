@@ -13,9 +13,10 @@ from drypit.design.checks.places import over_the_pit
 from drypit.design.drained import Least
 from drypit.fem.flow import Flow
 from drypit.fem.space import Space
-from drypit.model.layout import Bore, Strata
+from drypit.model.layout import Bore
 from drypit.model.project import Project, layout_of
 from drypit.model.shapes import Floats
+from drypit.model.strata import Strata
 
 
 @dataclass(frozen=True, eq=False)

@@ -57,7 +57,7 @@ def open_faces(network: Network) -> list[Face]:
     space = network.space
     site, z, faces = space.site, space.z, []
     if network.dug and site.floor is not None:
-        nodes = np.outer(space.columns_of(np.flatnonzero(space.in_pit)), z >= site.floor) & ~network.fixed
+        nodes = np.outer(space.pit_columns, z >= site.floor) & ~network.fixed
         # Water leaves the sides wherever their cells hold any, and the floor once it stands at its level.
         sides = (z > site.floor) & network.ground[3]
         faces.append(_face("sump", network, nodes, np.where(sides, network.ground[2][:, 2], z), ~sides, site.floor))

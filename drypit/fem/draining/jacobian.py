@@ -50,7 +50,7 @@ class Jacobian:
                 own[:, 2 + column - row, row : row + levels - 1 : 2] += left * right * self.curvature
         own[fixed, 2] = 1e30 * np.abs(own).max()
         across = np.pad(self.transmissivity[:, None], ((0, 0), (2, 2), (0, 0)))
-        matrix = Operator(self.plan, across, 0 * across, np.arange(count), own).assembled()
+        matrix = Operator(self.plan, across, 0 * across, wells=np.arange(count), extra=own).assembled()
         well, rows, columns = np.nonzero(self.wells[:, 1, :, None] * self.wells[:, 2, None])
         joins = self.wells[well, 1, rows] * self.wells[well, 2, columns]
         places = self.screens[well] * levels + rows, self.screens[well] * levels + columns

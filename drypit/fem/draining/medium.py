@@ -82,7 +82,7 @@ class Draining:
         index = space.site.pit_wall
         if index is not None and (step is None or step.reported):
             inside = inside_wall(space, index, self._screens)
-            in_this_wall = space.in_wall * (np.arange(len(space.in_wall)) == 2 * index + 1)[:, None]
+            in_this_wall = space.materials.above_toe & (space.plan.regions.zones == 2 * index + 1)[:, None]
             wall = -float(balance.conduct(self.network.over_cells(space.conductivity[0] * in_this_wall))[inside].sum())
             budget = replace(budget, wall=wall, base=-float(balance.conducted[inside].sum()) - wall)
         surfaces = {name.partition(":")[2]: flow for name, flow in accounts.items() if ":" in name}

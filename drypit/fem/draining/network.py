@@ -11,9 +11,6 @@ from drypit.fem.space import Space
 from drypit.fem.threads import spread
 from drypit.model.shapes import Floats
 
-_EVEN_SHARE = 0.02
-"""A quadratic triangle's corners have no area of their own. This share of it is spread evenly, to give them some."""
-
 
 @dataclass(frozen=True, eq=False)
 class Network:
@@ -52,16 +49,14 @@ class Network:
     def areas(self) -> Floats:
         """The area that each column stands for in each zone."""
         plan = self.space.plan
-        shares = (1 - _EVEN_SHARE) * np.maximum(plan.node_areas, 0) + _EVEN_SHARE * np.outer(
-            plan.node_areas.sum(axis=1), plan.even_shares
-        )
+        shares = plan.shares
         if (
             self.space.site.has_soils
         ):  # Soil on the held boundary could not wet or drain, so its neighbours stand for it.
             free = shares * ~np.isin(plan.cells, plan.boundary)
             shares = free * (shares.sum(axis=1) / free.sum(axis=1))[:, None]
         areas = np.zeros((plan.matrices.count, plan.matrices.regions))
-        np.add.at(areas, (plan.cells, plan.zones[:, None]), shares)
+        np.add.at(areas, (plan.cells, plan.regions.of_cells[:, None]), shares)
         return areas
 
     @cached_property
@@ -103,7 +98,7 @@ class Network:
     @cached_property
     def elastic(self) -> Floats:
         """The storage of each node under pressure."""
-        return self.areas @ self.over_cells(self.space.specific_storage)
+        return self.areas @ self.over_cells(self.space.materials.ss)
 
     @cached_property
     def across(self) -> Floats:
