@@ -95,6 +95,8 @@ class Solution(Result):
         self.discharge: Value = values["discharge"]
         self.sump: Value = values["sump"]
         self.surfaces: dict[str, Value] = _arrays(self._data["surfaces"])
+        self.boundaries: dict[str, Value] = _arrays(self._data["boundaries"])
+        self.drains: dict[str, Value] = _arrays(self._data["drains"])
         self.volume: np.ndarray | None = values["volume"]
         self.time_to_required: float | None = self._data.get("time_to_required")
         self.rebound = None if detail.history is None else rebound(detail.project, detail.history)

@@ -10,10 +10,12 @@ from functools import cache
 from importlib.metadata import files
 
 import matplotlib.style
-from matplotlib import font_manager
+from matplotlib import font_manager, patheffects, ticker
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 INK, BLUE, ORANGE, GREEN, RED, GREY = "#1d2733", "#1f66a8", "#d9780b", "#23805a", "#b3261e", "#79838f"
+HALO = [patheffects.withStroke(linewidth=2, foreground="white")]
 _STYLE_LOCK = threading.RLock()
 
 
@@ -45,6 +47,14 @@ def styled() -> Iterator[None]:
 def literal(text: str) -> str:
     """Return a user's text so that matplotlib does not take it for mathematics."""
     return text.replace("$", r"\$")
+
+
+def label_log_axis(axis: Axis) -> None:
+    """Label a logarithmic axis in plain numbers, with 2 and 5 between the decades if it spans few."""
+    low, high = sorted(axis.get_view_interval())
+    axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 1e3 * low else (1,)))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter(ticker.NullFormatter())
 
 
 def embed(figure: Figure) -> str:

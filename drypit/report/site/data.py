@@ -70,6 +70,8 @@ def _state(simulation: "Simulation") -> dict[str, Any]:
         "points": {name: {"head": head, "drawdown": drawdown} for name, (head, drawdown) in simulation.points.items()},
         "sump": flow.outcome.sump,
         "surfaces": dict(flow.outcome.surfaces),
+        "boundaries": dict(flow.outcome.boundaries),
+        "drains": dict(flow.outcome.drains),
         "budget": asdict(flow.budget),
     }
 
@@ -150,6 +152,22 @@ def write_solution_tables(simulation: "Simulation", folder: Path) -> None:
     write_csv(folder / "wells.csv", [("name", "x [m]", "y [m]", rate, "drawdown [m]", "level [m]"), *wells])
     points = [(point.name, *point.at, *simulation.points[point.name]) for point in project.points]
     write_csv(folder / "points.csv", [("name", "x [m]", "y [m]", "z [m]", "head [m]", "drawdown [m]"), *points])
+
+
+def write_flows(simulation: "Simulation", folder: Path) -> None:
+    """Write what passes each boundary, river, drain and surface at each report time, if there are any."""
+    project = simulation.project
+    per_rate, unit, rivers = Shown(project).per_rate, project.output.rate_unit, {x.name for x in project.rivers}
+    times = sorted(set(project.time.report)) if project.time and simulation.history else [None]
+    rows: list[tuple[object, ...]] = []
+    for time, snapshot in zip(times, simulation.snapshots, strict=True):
+        outcome = snapshot.flow.outcome
+        for name, inflow in outcome.boundaries.items():
+            rows.append((time, "river" if name in rivers else "boundary", name, inflow * per_rate, None))
+        for kind, rates in (("drain", outcome.drains), ("surface", outcome.surfaces)):
+            rows += [(time, kind, name, None, rate * per_rate) for name, rate in rates.items()]
+    if rows:
+        write_csv(folder / "flows.csv", [("time [s]", "kind", "name", f"inflow [{unit}]", f"outflow [{unit}]"), *rows])
 
 
 def write_hydrographs(simulation: "Simulation", folder: Path) -> None:

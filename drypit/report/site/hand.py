@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from drypit.analytical.kohsaka import Aquifers
 from drypit.design.simplified import HandDesign
 from drypit.language import Text
-from drypit.report.site.inputs import THICKNESS
-from drypit.report.site.shown import Shown
+from drypit.report.site.shown import THICKNESS, Shown
 from drypit.report.table import NOTHING, Table, figures, fixed, with_unit
 
 DISCHARGE, CENTRE = Text("Discharge", "揚水流量"), Text("Drawdown at the centre", "中心の水位低下量")

@@ -23,7 +23,7 @@ _IN_WELLS, _LEAST = Text("Largest in a well", "井戸内の最大"), Text("Least
 
 def summary(simulation: Simulation) -> Iterator[str | Table]:
     if simulation.history is not None:
-        yield times_table(simulation)
+        yield from (times_table(simulation), flows_table(simulation))
         yield from findings(simulation)
 
 
@@ -32,7 +32,8 @@ def section(simulation: Simulation, lang: Language) -> dict[str, Any]:
 
     return {
         "findings": list(findings(simulation)),
-        "table": times_table(simulation),
+        "tables": [times_table(simulation), flows_table(simulation)],
+        "named": bool(_named_flows(simulation)),
         "chart": embed(_chart(simulation, lang)),
     }
 
@@ -92,23 +93,43 @@ def times_table(simulation: Simulation) -> Table:
             duration(time),
             shown.rate(flow.discharge),
             figures(volume),
-            *(shown.rate(rate) for rate in flow.outcome.surfaces.values()),
             *(fixed(np.interp(time, history.times, values), 3) for _, values in curves),
         )
         for time, flow, volume in zip(times, history.flows, history.volumes, strict=True)
     ]
     flows = [with_unit(DISCHARGE, shown.rate_unit), Text("Pumped [m³]", "累積揚水量 [m³]")]
-    flows += [with_unit(name, shown.rate_unit) for name in simulation.flow.outcome.surfaces]
     headings = (Text("Time", "時刻"), *flows, *(with_unit(name, "m") for name, _ in curves))
     return Table(
         Text("Discharge and drawdown through time", "揚水流量と水位低下量の経時変化"), headings, rows, align=""
     )
 
 
+def _named_flows(simulation: Simulation) -> list[tuple[Text, list[float]]]:
+    """Return the flow through each surface, drain, river and open boundary, at each report time."""
+    assert simulation.history is not None
+    outcomes = [flow.outcome for flow in simulation.history.flows]
+    closed = {x.name for x in simulation.project.boundaries if x.kind == "no-flow"}
+    out, into = Text("out", "流出"), Text("in", "流入")
+    return [
+        (Text(f"{name} ({way})", f"{name}（{way.ja}）"), [getattr(outcome, kind)[name] for outcome in outcomes])
+        for kind, way in (("surfaces", out), ("drains", out), ("boundaries", into))
+        for name in getattr(outcomes[0], kind)
+        if way is out or name not in closed
+    ]
+
+
+def flows_table(simulation: Simulation) -> Table:
+    shown, times, named = Shown(simulation.project), layout_of(simulation.project).times, _named_flows(simulation)
+    assert times is not None
+    rows = [(duration(time), *(shown.rate(rates[row]) for _, rates in named)) for row, time in enumerate(times)]
+    title = with_unit(Text("Flows out of and into the ground", "境界ごとの流出量・流入量"), shown.rate_unit)
+    return Table(title, (Text("Time", "時刻"), *(name for name, _ in named)), rows if named else [], align="")
+
+
 def _chart(simulation: Simulation, lang: Language) -> "Figure":
     from matplotlib.figure import Figure
 
-    from drypit.report.drawing import BLUE, RED, literal
+    from drypit.report.drawing import BLUE, INK, RED, label_log_axis, literal
 
     project, history, site = simulation.project, simulation.history, layout_of(simulation.project)
     assert history is not None and site.times is not None
@@ -126,25 +147,28 @@ def _chart(simulation: Simulation, lang: Language) -> "Figure":
         )
     upper.invert_yaxis()
     upper.set_ylabel(translate(with_unit(DRAWDOWN, "m"), lang))
-    discharges = history.discharges * shown.per_rate
-    if project.wells or site.floor is not None:
-        lower.plot(history.times[kept][1:] / size, discharges[kept][1:], color=BLUE)
+    discharges, named = history.discharges * shown.per_rate, _named_flows(simulation)[:_MOST_POINTS]
+    if project.wells or project.drains or site.floor is not None:
+        total = translate(DISCHARGE, lang) if named else None
+        lower.plot(history.times[kept][1:] / size, discharges[kept][1:], color=INK if named else BLUE, label=total)
     # A well that is drawn down at once starts at any rate at all, so the scale follows the rest of the run.
     usual = np.abs(
         np.interp(np.append(site.times, np.linspace(0, site.times[-1], 100)[1:]), history.times, discharges)
     ).max()
+    others = shown.per_rate * np.array([rates for _, rates in named]).reshape(len(named), len(site.times))
     if np.abs(discharges[kept]).max() > 2 * usual > 0:
-        lower.set_ylim(max(discharges.min(), -2 * usual) - 0.05 * usual, 2 * usual)
-    for name in simulation.flow.outcome.surfaces:
-        rates = [flow.outcome.surfaces[name] * shown.per_rate for flow in history.flows]
-        lower.plot(site.times / size, rates, "s--", ms=3, label=literal(name).lstrip("_"))
+        low = min(max(discharges.min(), -2 * usual), others.min(initial=np.inf))
+        lower.set_ylim(low - 0.05 * usual, max(2 * usual, 1.1 * others.max(initial=0)))
+    for index, ((name, _), rates) in enumerate(zip(named, others, strict=True)):
+        label = literal(translate(name, lang)).lstrip("_")
+        lower.plot(site.times / size, rates, "s--", ms=3, lw=1, color=f"C{9 - index}", label=label)
     lower.set(xlabel=translate(with_unit(Text("Time", "時間"), unit), lang), xscale="log" if logarithmic else "linear")
-    lower.set_ylabel(translate(with_unit(DISCHARGE, shown.rate_unit), lang))
+    lower.set_ylabel(translate(with_unit(Text("Flow", "流量") if named else DISCHARGE, shown.rate_unit), lang))
     upper.set_visible(bool(upper.lines))
     if not upper.lines:
         lower.set_subplotspec(figure.add_gridspec()[0])
     if logarithmic:
-        lower.xaxis.set_minor_formatter("")
+        label_log_axis(lower.xaxis)
     for axes in (upper, lower):
         axes.grid()
     if any(axes.get_legend_handles_labels()[0] for axes in (upper, lower)):

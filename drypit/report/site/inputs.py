@@ -1,20 +1,24 @@
 """The project, as tables."""
 
+import numpy as np
+
 from drypit.language import Text
 from drypit.model.project import Project, layout_of
 from drypit.model.site import Soil, Surface, Well
-from drypit.report.site.shown import Shown, duration
+from drypit.report.site import feature_tables as features
+from drypit.report.site.shown import NAME, THICKNESS, Shown, corners, duration, span
 from drypit.report.table import NOTHING, Table, figures, fixed, with_unit
 
-NAME, THICKNESS = Text("Name", "名称"), Text("Thickness [m]", "厚さ [m]")
-WELLS, WALLS = Text("Wells", "揚水井"), Text("Cut-off walls", "止水壁")
+WELLS = Text("Wells", "揚水井")
 WATER_LEVEL = Text("Water level [m]", "初期水位 [m]")
 REQUIRED = Text("Required drawdown [m]", "必要水位低下量 [m]")
-_MOST_CORNERS = 24
 
 
 def input_tables(project: Project) -> list[Table]:
-    return [table(project) for table in (_site, _layers, _storage, _soils, _walls, _wells, _surfaces)]
+    ground = (_storage, _soils, features.zones, features.boundaries, features.rivers, _surfaces)
+    works = (features.walls, features.wall_parts, _wells, features.drains)
+    rest = (table(project) for table in (*ground, *works))
+    return [_site(project), _layers(project), *features.boreholes(project), *rest]
 
 
 def kind_of_flow(project: Project) -> Text:
@@ -28,22 +32,22 @@ def kind_of_flow(project: Project) -> Text:
     )
 
 
-def _corners(corners: tuple[tuple[float, float], ...]) -> str:
-    more = f" … ({len(corners)})" if len(corners) > _MOST_CORNERS else ""
-    return " ".join(f"({x:.10g}, {y:.10g})" for x, y in corners[:_MOST_CORNERS]) + more
-
-
 def _site(project: Project) -> Table:
     ground, pit, outline = project.ground, project.pit, layout_of(project).pit
-    rows = [
-        (WATER_LEVEL, fixed(ground.water_level)),
-        (Text("Radius of influence R [m]", "影響圏半径 R [m]"), f"{ground.radius_of_influence:g}"),
-    ]
+    rows = [(WATER_LEVEL, fixed(ground.water_level))]
+    if any(ground.gradient):
+        rise, at = "∂h/∂x = {:g}, ∂h/∂y = {:g}".format(*ground.gradient), corners([layout_of(project).origin.tolist()])
+        gradient = Text(f"{rise}, from the water level at {at}", f"{rise}（初期水位は {at} での値）")
+        rows.append((Text("Regional gradient", "広域の動水勾配"), gradient))
+    if ground.radius_of_influence is not None:
+        rows.append((Text("Radius of influence R [m]", "影響圏半径 R [m]"), f"{ground.radius_of_influence:g}"))
+    if ground.outline is not None:
+        rows.append((Text("Outline of the ground [m]", "解析領域の頂点 [m]"), corners(ground.outline)))
     if pit is not None and outline is not None:
         if pit.outline is None:
             rows.append((Text("Pit radius [m]", "掘削域の半径 [m]"), f"{pit.radius:g}"))
         else:
-            rows.append((Text("Pit outline [m]", "掘削域の頂点 [m]"), _corners(pit.outline)))
+            rows.append((Text("Pit outline [m]", "掘削域の頂点 [m]"), corners(pit.outline)))
         rows += [
             (Text("Pit area [m²]", "掘削域の面積 [m²]"), figures(outline.area)),
             (REQUIRED, fixed(pit.required_drawdown)),
@@ -63,21 +67,20 @@ def _site(project: Project) -> Table:
 
 
 def _layers(project: Project) -> Table:
-    shown, strata = Shown(project), layout_of(project).strata
+    """Where the layers slope, give the range of each elevation and thickness among the boreholes."""
+    shown, site = Shown(project), layout_of(project)
+
+    def spread(values: np.ndarray, style: str = "z.2f") -> str:
+        return " … ".join(dict.fromkeys(format(x, style) for x in (values.min(), values.max())))
+
+    logs, style = site.terrain.logs.T, "g" if site.terrain.flat else "z.2f"
     rows = [
-        (
-            x.name,
-            fixed(top),
-            fixed(top - x.thickness),
-            f"{x.thickness:g}",
-            shown.k(x.k),
-            shown.k(x.kv),
-            fixed(level),
-        )
-        for x, top, level in zip(project.layers, strata.bounds, strata.water_levels, strict=False)
+        (x.name, spread(top), spread(bottom), spread(top - bottom, style), shown.k(x.k), shown.k(x.kv), fixed(level))
+        for x, top, bottom, level in zip(project.layers, logs, logs[1:], site.strata.water_levels, strict=False)
     ]
     headings = (NAME, Text("Top [m]", "上面 [m]"), Text("Bottom [m]", "下面 [m]"), THICKNESS)
-    return Table(Text("Layers", "地層"), (*headings, f"k [{shown.k_unit}]", f"kv [{shown.k_unit}]", WATER_LEVEL), rows)
+    title = Text("Layers", "地層") if site.terrain.flat else Text("Layers, over the boreholes", "地層（全孔での範囲）")
+    return Table(title, (*headings, f"k [{shown.k_unit}]", f"kv [{shown.k_unit}]", WATER_LEVEL), rows)
 
 
 def _storage(project: Project) -> Table:
@@ -154,34 +157,12 @@ def _operation(well: Well, shown: Shown) -> Text:
     )
 
 
-def _walls(project: Project) -> Table:
-    shown, along = Shown(project), Text("the pit's outline", "掘削域の外周")
-    rows = [
-        (
-            x.name or str(number),
-            _corners(x.path) if x.path else along,
-            f"{x.thickness:g}",
-            shown.k(x.k),
-            fixed(x.toe),
-        )
-        for number, x in enumerate(project.walls, 1)
-    ]
-    headings = (
-        NAME,
-        Text("Inner face", "内面"),
-        THICKNESS,
-        f"k [{shown.k_unit}]",
-        Text("Toe [m]", "先端 [m]"),
-    )
-    return Table(WALLS, headings, rows, align="ll")
-
-
 def _wells(project: Project) -> Table:
     shown = Shown(project)
 
     def where(well: Well) -> str:
         if well.ring is None:
-            return _corners(well.at or ())
+            return corners(well.at or ())
         count, radius = well.ring.count, well.ring.radius
         return Text(f"{count} on a ring of radius {radius:g} m", f"半径 {radius:g} m の円周上に {count} 本")
 
@@ -191,7 +172,7 @@ def _wells(project: Project) -> Table:
             where(x),
             _operation(x, shown),
             f"{x.radius:g}",
-            f"{x.screen[0]:g} … {x.screen[1]:g}",
+            span(x.screen),
             f"{x.efficiency:g}",
         )
         for x in project.wells

@@ -68,6 +68,7 @@ def write_report(
             data.write_design_table(design, scratch)
         if simulations:
             data.write_solution_tables(simulations[-1], scratch)
+            data.write_flows(transient or simulations[-1], scratch)
             export([simulations[-1].flow], scratch / "model.vtu")
             export([snapshot.flow for snapshot in (transient or simulations[-1]).snapshots], scratch / "model.xdmf")
         if transient is not None:

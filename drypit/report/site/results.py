@@ -8,8 +8,8 @@ from drypit.design.verification import Comparison
 from drypit.language import Text
 from drypit.model.project import layout_of
 from drypit.report.site.hand import CENTRE, DISCHARGE, REQUIRED_DISCHARGE
-from drypit.report.site.inputs import NAME, WELLS
-from drypit.report.site.shown import Shown, percent
+from drypit.report.site.inputs import WELLS
+from drypit.report.site.shown import NAME, Shown, percent
 from drypit.report.table import NOTHING, Table, fixed, with_unit
 
 DRAWDOWN, LEAST = Text("Drawdown", "水位低下量"), Text("Least drawdown in the pit", "掘削域の最小水位低下量")
@@ -20,16 +20,26 @@ SIMPLIFIED = Text("simplified", "簡易法")
 def overview_table(simulation: Simulation) -> Table:
     """Return the water budget, and how good the result is."""
     shown, flow = Shown(simulation.project), simulation.flow
+    project, named = simulation.project, flow.outcome.boundaries
+
+    def of_which(name: str) -> Text:
+        return Text(f'Of which by "{name}"', f"うち「{name}」")
+
+    edge = Text("In at the edge of the ground", "解析領域の外周からの流入")
+    edge = Text("In at the radius of influence", "影響圏境界からの流入") if layout_of(project).round else edge
     flows = [
-        (Text("In at the radius of influence", "影響圏境界からの流入"), flow.budget.boundary),
+        (edge, flow.budget.boundary),
+        *((of_which(x.name), named.get(x.name)) for x in project.boundaries if x.kind == "head"),
         (Text("Into the pit through the wall", "止水壁を通る掘削域への流入"), flow.budget.wall),
         (Text("Into the pit through the base", "底盤を通る掘削域への流入"), flow.budget.base),
         (Text("In through the top of the ground", "地表面からの流入"), flow.budget.top or None),
+        *((of_which(x.name), named.get(x.name)) for x in project.rivers),
         (Text("In through the base of the ground", "地盤底面からの流入"), flow.budget.bottom or None),
-        *((Text(f'Of which by "{name}"', f"うち「{name}」"), -rate) for name, rate in flow.outcome.surfaces.items()),
+        *((of_which(name), -rate) for name, rate in flow.outcome.surfaces.items()),
         (Text("Released from storage", "貯留からの放出"), flow.budget.storage or None),
         (Text("Out by the wells", "井戸からの揚水"), float(flow.rates.sum()) if len(flow.rates) else None),
         (Text("Out by the sump", "釜場からの排水"), None if flow.space.site.floor is None else flow.outcome.sump),
+        *((Text(f'Out by "{name}"', f"「{name}」からの排水"), rate) for name, rate in flow.outcome.drains.items()),
     ]
     noise = 1e-6 * max(abs(value or 0) for _, value in flows)
     rows = [
@@ -127,8 +137,9 @@ def comparison_table(comparison: Comparison) -> Table:
 
 
 def _required_discharge(simulation: Simulation) -> float | None:
-    """Scale the discharge to the required drawdown at the centre, as the paper does. Confined flow is linear."""
+    """Scale the discharge to the required drawdown at the centre, as the paper does. That needs flow in proportion."""
     pit, centre = simulation.project.pit, simulation.centre_drawdown
-    if pit is None or pit.required_drawdown is None or not centre or simulation.flow.space.site.drains:
+    site = simulation.flow.space.site
+    if pit is None or pit.required_drawdown is None or not centre or site.drains or site.trenches:
         return None
     return simulation.discharge * pit.required_drawdown / centre

@@ -1,6 +1,7 @@
 """Numbers in the units that the project asks for."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from drypit.design.drained import Least
@@ -8,6 +9,8 @@ from drypit.language import Text
 from drypit.model import units
 from drypit.model.project import Project
 from drypit.report.table import NOTHING, figures, fixed
+
+NAME, THICKNESS = Text("Name", "名称"), Text("Thickness [m]", "厚さ [m]")
 
 
 def _raised(unit: str) -> str:
@@ -43,8 +46,19 @@ class Shown:
     def rate(self, value: float | None) -> str:
         return NOTHING if value is None else figures(value * self.per_rate)
 
-    def k(self, value: float) -> str:
-        return f"{value / units.factor(self.project.output.k_unit, units.CONDUCTIVITY):.2e}"
+    def k(self, value: float | None) -> str:
+        unit = units.factor(self.project.output.k_unit, units.CONDUCTIVITY)
+        return NOTHING if value is None else f"{value / unit:.2e}"
+
+
+def corners(points: Sequence[Sequence[float]], most: int = 24) -> str:
+    """Return points in plan to the millimetre: the first few, and how many there are."""
+    more = f" … ({len(points)})" if len(points) > most else ""
+    return " ".join(f"({round(x, 3):z.10g},\N{NO-BREAK SPACE}{round(y, 3):z.10g})" for x, y in points[:most]) + more
+
+
+def span(ends: Sequence[float]) -> str:
+    return f"{ends[0]:zg} … {ends[1]:zg}"
 
 
 def percent(fraction: float) -> str:
