@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from drypit.blas import without_blas_threads
 from drypit.model.shapes import Floats, cross, norm
 
 
@@ -25,6 +26,7 @@ class Basin:
         return np.roll(self.corners, -1, axis=0) - self.corners
 
     @cached_property
+    @without_blas_threads
     def _solution(self) -> Floats:
         """The drawdown on each side, and last the constant that makes its mean zero."""
         lengths = norm(self._sides)

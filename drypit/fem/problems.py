@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from drypit.blas import without_blas_threads
 from drypit.errors import InputError
 from drypit.fem.flow import Flow, Progress
 from drypit.fem.plans import Plan, Rings
@@ -13,7 +14,6 @@ from drypit.fem.reuse import plan_of
 from drypit.fem.scheme import EquivalentWell, scheme
 from drypit.fem.space import Space
 from drypit.fem.steady import solve_equivalent_well, solve_steady
-from drypit.fem.threads import without_blas_threads
 from drypit.fem.transient import History, Watch, solve_transient
 from drypit.meshes.levels import levels_of
 from drypit.meshes.radial import radial_mesh

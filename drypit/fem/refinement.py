@@ -10,12 +10,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from drypit.blas import without_blas_threads
 from drypit.errors import InputError
 from drypit.fem.flow import Flow, Progress, still
 from drypit.fem.plans import Triangles
 from drypit.fem.problems import Problem, check_size
 from drypit.fem.space import Space
-from drypit.fem.threads import without_blas_threads
 from drypit.fem.transient import History
 from drypit.meshes.resolution import Resolution
 from drypit.model.shapes import Floats

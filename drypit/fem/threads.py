@@ -8,15 +8,14 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ContextDecorator, contextmanager
+from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cache, cached_property, partial
+from functools import cache, partial
 from itertools import pairwise
 from queue import SimpleQueue
 from typing import Any
 
 import numba
-from threadpoolctl import ThreadpoolController
 
 _LIMIT = ContextVar("most threads", default=1024)
 _PIECES = 4
@@ -35,32 +34,6 @@ def limited(count: int) -> Iterator[None]:
         yield
     finally:
         _LIMIT.reset(token)
-
-
-class _Alone(ContextDecorator):
-    """Keeps BLAS to one thread while any solve runs. Its idle threads would spin on the cores that the kernels need."""
-
-    def __init__(self) -> None:
-        self._lock, self._solves = threading.Lock(), 0
-
-    @cached_property
-    def _libraries(self) -> ThreadpoolController:
-        return ThreadpoolController().select(user_api="blas")
-
-    def __enter__(self) -> None:
-        with self._lock:
-            if not self._solves:
-                self._before = self._libraries.limit(limits=1)
-            self._solves += 1
-
-    def __exit__(self, *error: object) -> None:
-        with self._lock:
-            self._solves -= 1
-            if not self._solves:
-                self._before.restore_original_limits()
-
-
-without_blas_threads = _Alone()
 
 
 @cache

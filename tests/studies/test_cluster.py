@@ -43,8 +43,6 @@ def address_in(path):
         return None
 
 
-@pytest.mark.timeout(90)
-@pytest.mark.xfail(reason="It passes alone, but within the whole suite a worker crashes, for a reason not yet found.")
 def test_the_table_survives_a_killed_driver_and_a_killed_worker(dask, tmp_path, monkeypatch):
     from distributed import Client
 

@@ -1,0 +1,40 @@
+"""Keeping BLAS to one thread.
+
+Its idle threads would spin on the cores that the kernels need. And OpenBLAS's threaded LU takes over 3 MB of stack for
+a hundred unknowns, which is more than a thread is given on some systems: it then overwrites the memory beyond.
+"""
+
+import sys
+import threading
+from contextlib import ContextDecorator
+from functools import cache
+
+from threadpoolctl import ThreadpoolController
+
+
+@cache
+def _libraries(*, with_scipy: bool) -> ThreadpoolController:
+    """Search again once scipy has loaded a BLAS of its own."""
+    return ThreadpoolController().select(user_api="blas")
+
+
+class _Alone(ContextDecorator):
+    """Holds while any thread is inside it."""
+
+    def __init__(self) -> None:
+        self._lock, self._inside = threading.Lock(), 0
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._inside:
+                self._before = _libraries(with_scipy="scipy.linalg" in sys.modules).limit(limits=1)
+            self._inside += 1
+
+    def __exit__(self, *error: object) -> None:
+        with self._lock:
+            self._inside -= 1
+            if not self._inside:
+                self._before.restore_original_limits()
+
+
+without_blas_threads = _Alone()
