@@ -17,6 +17,10 @@ if TYPE_CHECKING:
 def to_meshio(flow: Flow) -> "meshio.Mesh":
     """Return the mesh in the project's coordinates, with heads on its nodes and materials on its cells."""
     space, plan = flow.space, flow.space.plan
+    if space.site.outside is not None:
+        from drypit.fem.outside.export import as_given
+
+        return as_given(flow)
     if isinstance(plan, Triangles):
         xy, cells, columns = plan.mesh.xy, plan.mesh.cells, plan.mesh.columns
     else:

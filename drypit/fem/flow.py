@@ -66,6 +66,11 @@ class Flow:
     def head(self) -> Floats:
         return self.resting_head - self.drawdown
 
+    def at(self, points: Floats) -> Floats:
+        """Return the heads and the drawdowns at points in local coordinates."""
+        probe = self.space.probe(points)
+        return np.array([probe(self.head), probe(self.drawdown)])
+
     @property
     def budget(self) -> Budget:
         return self.outcome.budget

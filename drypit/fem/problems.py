@@ -57,6 +57,10 @@ class Problem:
 
     @without_blas_threads
     def mesh(self, resolution: Resolution) -> Space:
+        if self.site.outside is not None:
+            from drypit.fem.outside.sampling import sampled
+
+            return sampled(self, resolution)
         site = self.site.with_pit_edge()
         (z, slopes), sizes = levels_of(site, resolution), site.mesh
         across = site.radius / (sizes.max_size or site.radius)

@@ -51,7 +51,7 @@ def refine(problem: Problem, readings: Readings, accuracy: float, progress: Prog
         guide = result
         result = _solve(problem, fine, step, guide, progress, f", error so far {error:.2%}" if error < 1 else "")
         before, figures = figures, _figures(result, readings)
-        error = max(_change(before, figures), Resolution(step).nominal_error)
+        error = max(_change(before, figures) * fine.caution, Resolution(step).nominal_error)
         if isinstance(result, History) and isinstance(guide, History) and len(problem.landmarks(result)):
             early, late = (run.at(run.readings[:, 0], problem.landmarks(result)) for run in (guide, result))
             error = max(error, np.abs(late - early).max(initial=0) / max(figures.largest, 1e-9))
@@ -70,7 +70,7 @@ def refine(problem: Problem, readings: Readings, accuracy: float, progress: Prog
 def _solve(
     problem: Problem, space: Space, step: float, guide: Flow | History | None, progress: Progress, remark: str
 ) -> Flow | History:
-    stage = f"{problem.label}: {math.prod(space.shape):,} unknowns{remark}"
+    stage = f"{problem.label}: {space.unknowns:,} unknowns{remark}"
     progress(stage)
     return problem.solve(space, Resolution(step), lambda detail: progress(f"{stage}; {detail}"), guide)
 

@@ -72,6 +72,10 @@ def scheme(space: Space, ring: EquivalentWell | None, progress: Progress, guide:
     `guide` is a flow on a coarser mesh, to start nonlinear solves from.
     """
     site, plan = space.site, space.plan
+    if site.outside is not None:
+        from drypit.fem.outside.medium import scheme_on
+
+        return scheme_on(space, progress)
     bores, count = (site.bores, 1) if ring is None else (site.bores[:1], ring.count)
     columns = plan.screens if isinstance(plan, Triangles) else np.array([column_at(space, ring.ring if ring else 0)])
     screens = [screen_of(space, bore, columns[index : index + 1]) for index, bore in enumerate(bores)]

@@ -36,6 +36,15 @@ class Space:
     def shape(self) -> tuple[int, int]:
         return self.plan.matrices.count, len(self.z)
 
+    @property
+    def unknowns(self) -> int:
+        return math.prod(self.shape)
+
+    @property
+    def caution(self) -> float:
+        """By how much the error may exceed the change from the last mesh."""
+        return 1.0
+
     @cached_property
     def elevations(self) -> Floats:
         """Of every node. Where the levels slope, an element may have no height."""

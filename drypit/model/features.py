@@ -56,7 +56,7 @@ class Boundary(Record):
     """An edge of the ground along a `line`: closed, or open to water at a `level`, perhaps through a `resistance`."""
 
     name: Name
-    line: Polyline
+    line: Polyline | None = None
     kind: Annotated[Literal["head", "no-flow"], Keyword] = Field(description='Give "head" or "no-flow".')
     level: Length | None = None
     resistance: Resistance | None = None

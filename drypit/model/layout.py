@@ -4,6 +4,7 @@ import math
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
@@ -17,6 +18,9 @@ from drypit.model.shapes import Circle, Floats, Ints, Shape, norm
 from drypit.model.site import Ground, Layer, Leaky, Surface, Well
 from drypit.model.strata import Strata
 from drypit.model.terrain import Terrain
+
+if TYPE_CHECKING:
+    from drypit.model.outside.fitting import Outside
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +82,8 @@ class Layout:
     patches: tuple[Patch, ...] = ()
     waters: tuple[Water, ...] = ()
     trenches: tuple[Trench, ...] = ()
+    outside: "Outside | None" = None
+    """The mesh that the ground is, if it was made elsewhere."""
 
     @property
     def radius(self) -> float:
