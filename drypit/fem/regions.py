@@ -9,7 +9,7 @@ import shapely
 from drypit.fem.elements import triangle_shapes
 from drypit.meshes.plan import PlanMesh, digest
 from drypit.model.layout import Layout
-from drypit.model.shapes import Floats, Ints
+from drypit.model.shapes import Floats, Ints, norm
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,11 @@ def centres(mesh: PlanMesh) -> Floats:
 
 def _on_inner_face(mesh: PlanMesh, index: int, cells: Ints) -> Floats:
     """Return the point of a wall's inner face that stands across from each of its cells."""
-    band, stations = mesh.bands[index], np.zeros(len(mesh.xy), dtype=np.intp)
+    band, stations = mesh.bands[index], np.full(len(mesh.xy), -1)
     stations[band] = np.arange(len(band))[:, None]
     own = stations[mesh.cells[cells]]
-    return mesh.xy[band[np.where(own % 2, own, 0).max(axis=1), mesh.faces[index][0]]]
+    across = mesh.xy[band[np.where(own % 2, own, 0).max(axis=1), mesh.faces[index][0]]]
+    # The cells of a joint are beyond the band, and like its nearer end.
+    ends = mesh.xy[band[[1, -2], mesh.faces[index][0]]]
+    nearer = ends[norm(mesh.xy[mesh.cells[cells, :1]] - ends).argmin(axis=1)]
+    return np.where((own >= 0).all(axis=1, keepdims=True), across, nearer)

@@ -11,6 +11,7 @@ from drypit.fem.regions import fingerprint
 from drypit.meshes.fill import fill
 from drypit.meshes.plan import Sketch, digest, plan_mesh
 from drypit.meshes.resolution import Resolution
+from drypit.meshes.stitching import Inlay
 from drypit.model.layout import Layout
 from drypit.model.shapes import Floats, Ints
 
@@ -24,6 +25,7 @@ class MeshStore:
     def __init__(self) -> None:
         self._plans: OrderedDict[bytes, Triangles] = OrderedDict()
         self._fills: dict[bytes, tuple[Floats, list[Ints]]] = {}
+        self._making: dict[bytes, threading.Lock] = {}
         self._lock = threading.Lock()
 
     @contextmanager
@@ -38,19 +40,30 @@ class MeshStore:
     def plan(self, site: Layout, sketch: Sketch) -> Triangles:
         key = sketch.fingerprint(site) + fingerprint(site)
         with self._lock:
-            plan = self._plans.pop(key, None) or Triangles(site, plan_mesh(site, sketch, self._fill))
+            making = self._making.setdefault(key, threading.Lock())
+        with making:  # Threads that want one plan wait for the first, and others go on.
+            try:
+                return self._kept(key, self._plans.get(key) or Triangles(site, plan_mesh(site, sketch, self._fill)))
+            finally:
+                self._making.pop(key, None)
+
+    def _kept(self, key: bytes, plan: Triangles) -> Triangles:
+        with self._lock:
             self._plans[key] = plan
+            self._plans.move_to_end(key)
             while sum(len(kept.xy) for kept in self._plans.values()) > _MOST_COLUMNS:
                 self._plans.popitem(last=False)
                 self._fills.clear()
         return plan
 
-    def _fill(self, areas: Sequence[Sequence[Floats]], growth: float, largest: float) -> tuple[Floats, list[Ints]]:
+    def _fill(
+        self, areas: Sequence[Sequence[Floats]], growth: float, largest: float, inlay: Inlay | None
+    ) -> tuple[Floats, list[Ints]]:
         """The conductivities set only the grading within bands and collars, so gmsh's triangles outlast a plan."""
-        key = digest([(growth, largest, *map(len, areas)), *(loop for area in areas for loop in area)])
-        if key not in self._fills:
-            self._fills[key] = fill(areas, growth, largest)
-        return self._fills[key]
+        inlaid = () if inlay is None else (inlay.xy, inlay.sizes, inlay.sides)
+        key = digest([(growth, largest, *map(len, areas)), *(loop for area in areas for loop in area), *inlaid])
+        filled = self._fills[key] = self._fills.get(key) or fill(areas, growth, largest, inlay)
+        return filled
 
 
 _STORE: ContextVar[MeshStore | None] = ContextVar("mesh store", default=None)

@@ -1,6 +1,7 @@
 """One step of coarsening in plan: the columns to keep, and every column as a weighted sum of those."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -8,10 +9,12 @@ from scipy import sparse
 
 from drypit.fem.compiler import kernel
 from drypit.fem.factors import Indices
+from drypit.meshes.plan import PlanMesh
 from drypit.model.shapes import Floats, Ints, norm
 
 _MOST_PARENTS = 6
 _FEW_WELLS = 20
+_SLENDER = 0.4
 _STRONG = 0.25
 """A link, or a weight, counts if it is at least this share of its row's largest."""
 
@@ -22,6 +25,33 @@ class Lines:
 
     columns: Ints
     faces: Ints
+    closed: bool = True
+    pinned: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
+    """The stations at which the wall changes abruptly, which every level keeps."""
+
+    def renumbered(self, numbers: Ints) -> "Lines":
+        return replace(self, columns=numbers[self.columns])
+
+
+def lines_of(mesh: PlanMesh) -> list[Lines]:
+    return [
+        Lines(mesh.columns[nodes], np.array(faces), len(nodes) % 2 == 0, pinned)
+        for nodes, faces, pinned in zip(mesh.bands, mesh.faces, mesh.pinned, strict=True)
+    ]
+
+
+def lengthwise(lines: list[Lines], xy: Floats) -> Iterator[Ints]:
+    """Yield lines along the walls, round each pinned station at which elements are much longer across than along."""
+    for band in (band for band in lines if len(band.pinned)):
+        columns, (inner, outer) = band.columns, band.faces
+        widest = norm(np.diff(xy[columns[:, inner : outer + 1]], axis=1)).max(axis=1)
+        onward = norm(xy[np.roll(columns[:, inner], -1)] - xy[columns[:, inner]])
+        tight = onward < _SLENDER * widest
+        tight[-1] &= band.closed
+        stations = np.roll(np.arange(len(columns)), -1 - int(tight.argmin()))
+        for run in np.split(stations, 1 + np.flatnonzero(~tight[stations])):
+            if len(run) > 1 and np.isin(run, band.pinned).any():
+                yield columns[run, inner : outer + 1].T
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +74,7 @@ def to_linear(cells: Ints, lines: list[Lines], wells: list[Ints], fixed: Ints) -
     kept[parents] = True
     kept[fixed] = False
     weights = np.where(parents[:, :1] == parents[:, 1:], [1.0, 0.0], 0.5)
-    lines = [Lines(band.columns[::2, ::2], band.faces // 2) for band in lines]
+    lines = [Lines(band.columns[::2, ::2], band.faces // 2, band.closed, band.pinned // 2) for band in lines]
     return Step(parents, weights, kept, lines, [rings[::2, ::2] for rings in wells])
 
 
@@ -85,18 +115,23 @@ def _merged(ground: sparse.csr_array, wells: list[int]) -> list[Ints]:
 
 
 def _thin_band(band: Lines, xy: Floats) -> tuple[Ints, Floats, Lines]:
-    """Give a band from every other station, and from its faces and every other place across."""
+    """Give a band from every other station and those pinned, and from its faces and every other place across."""
     columns, (stations, places) = band.columns, band.columns.shape
-    along = np.arange(0, stations, 2 if stations >= 8 else 1)
-    edges = [0, *band.faces, places - 1]
-    across = np.unique([*edges, *(place for start, end in pairwise(edges) for place in range(start, end, 2))])
-    closed = xy[np.vstack([columns, columns[:1]])]
-    rows, row_weights = _between(norm(np.diff(closed, axis=0)).mean(axis=1), np.append(along, stations))
-    sides, side_weights = _between(norm(np.diff(closed, axis=1)).mean(axis=0), across)
-    parents = columns[rows[:-1, None, :, None] % stations, sides[:, None]]
-    weights = row_weights[:-1, None, :, None] * side_weights[:, None]
-    thinned = Lines(columns[np.ix_(along, across)], np.searchsorted(across, band.faces))
+    ends = np.unique([0, *band.pinned, stations - (not band.closed)])
+    along = _every_other(ends) if stations >= (8 if band.closed else 3) else np.arange(ends[-1] + 1)
+    across = _every_other(np.array([0, *band.faces, places - 1]))
+    whole = xy[np.vstack([columns, columns[:1]]) if band.closed else columns]
+    rows, row_weights = _between(norm(np.diff(whole, axis=0)).mean(axis=1), along)
+    sides, side_weights = _between(norm(np.diff(whole, axis=1)).mean(axis=0), across)
+    parents = columns[rows[:stations, None, :, None] % stations, sides[:, None]]
+    weights = row_weights[:stations, None, :, None] * side_weights[:, None]
+    faces, pinned = np.searchsorted(across, band.faces), np.searchsorted(along, band.pinned)
+    thinned = Lines(columns[np.ix_(along[along < stations], across)], faces, band.closed, pinned)
     return parents.reshape(stations, places, 4), weights.reshape(stations, places, 4), thinned
+
+
+def _every_other(kept: Ints) -> Ints:
+    return np.unique([*kept, *(place for start, end in pairwise(kept) for place in range(start, end, 2))])
 
 
 def _between(gaps: Floats, kept: Ints) -> tuple[Ints, Floats]:

@@ -7,9 +7,10 @@ import numpy as np
 
 from drypit.meshes.grading import geometric, rung, with_midpoints
 from drypit.meshes.resolution import Resolution
+from drypit.meshes.seams import Seams
 from drypit.meshes.tips import beside_bore, widest_fan
 from drypit.model.layout import Bore, Layout
-from drypit.model.shapes import Floats, norm, on_circle
+from drypit.model.shapes import Floats, on_circle
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,19 +44,22 @@ class Collar:
         return self.centre + on_circle(self.radii, angles[:, None])
 
 
-def collars(site: Layout, resolution: Resolution) -> list[Collar]:
+def collars(site: Layout, seams: Seams, resolution: Resolution) -> list[Collar]:
     """Return a collar for each well, clear of the walls, the boundary and the other collars."""
     gaps = [site.wall_gaps(wall) for wall in site.walls]
     gaps += [
-        site.radius - norm(site.bore_xy) - site.bore_radii,
+        site.domain.clearance(site.bore_xy) - site.bore_radii,
         0.7 * site.bore_gaps.min(axis=1, initial=np.inf),
     ]
-    return [_collar(site, bore, gap, resolution) for bore, gap in zip(site.bores, np.min(gaps, axis=0), strict=True)]
+    limits = np.min(gaps, axis=0), seams.distance(site.bore_xy) - site.bore_radii, seams.spots(site.bore_xy)
+    return [_collar(site, bore, resolution, *own) for bore, *own in zip(site.bores, *limits, strict=True)]
 
 
-def _collar(site: Layout, bore: Bore, gap: float, resolution: Resolution) -> Collar:
-    sectors = resolution.around(6)
-    room = bore.radius + 0.35 * gap
+def _collar(site: Layout, bore: Bore, resolution: Resolution, gap: float, to_seam: float, largest: float) -> Collar:
+    """A seam that comes very near is not followed through the collar, which is then thin enough not to matter."""
+    thinnest = 0.5 * bore.radius / resolution.fineness**3
+    sectors = resolution.around(12 if to_seam < bore.radius else 6)
+    room = bore.radius + min(0.35 * gap, max(0.35 * to_seam, thinnest), max(largest, bore.radius))
     wanted = min(site.mesh.well_size or math.inf, site.mesh.max_size or math.inf)
     if site.mesh.wells == "node":
         fan = min(room, wanted if site.mesh.well_size else min(wanted, 3 * bore.radius))

@@ -1,18 +1,16 @@
 """Filling the ground between walls and wells with triangles, through gmsh."""
 
-import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from drypit.errors import SolveError
+from drypit.meshes.gmsh_session import own_model
+from drypit.meshes.stitching import Inlay
 from drypit.model.shapes import Floats, Ints, cross, norm
 
-Fill = Callable[[Sequence[Sequence[Floats]], float, float], tuple[Floats, list[Ints]]]
-_GMSH_LOCK = threading.Lock()
-_MODEL = "drypit plan"
+Fill = Callable[[Sequence[Sequence[Floats]], float, float, Inlay | None], tuple[Floats, list[Ints]]]
 # Everything that shapes a plane mesh is set, since the caller may have gmsh open with other settings.
 _OPTIONS = {
     "General.Terminal": 0,
@@ -38,56 +36,29 @@ _OPTIONS = {
 }
 
 
-def fill(areas: Sequence[Sequence[Floats]], growth: float, largest: float) -> tuple[Floats, list[Ints]]:
+def fill(
+    areas: Sequence[Sequence[Floats]], growth: float, largest: float, inlay: Inlay | None = None
+) -> tuple[Floats, list[Ints]]:
     """Triangulate areas, each given by its outer loop of corners and then its holes.
 
-    The loops gain no corners. Triangles start at the size of the loops' sides, and grow with distance.
+    The loops and the inlay gain no corners. Triangles start at the size of their sides, and grow with distance.
     Return the new corners, and each area's triangles, anticlockwise. Corners are numbered through all the
-    loops in order, and then through the new ones.
+    loops in order, then through the inlay, and then through the new ones.
     """
     loops = [loop for area in areas for loop in area]
-    with _GMSH_LOCK, _own_model(_OPTIONS | {"Mesh.MeshSizeMax": largest}) as gmsh:
+    sides = [norm(np.roll(loop, -1, axis=0) - loop) for loop in loops]
+    given, sizes = np.vstack(loops), np.concatenate([(side + np.roll(side, 1)) / 2 for side in sides])
+    with own_model(_OPTIONS | {"Mesh.MeshSizeMax": largest}) as gmsh:
         try:
             _draw(gmsh.model.geo, areas)
-            _grade(gmsh.model.mesh.field, loops, growth, largest)
+            if inlay is not None:
+                _embed(gmsh.model, inlay, len(given))
+                given, sizes = np.vstack([given, inlay.xy]), np.append(sizes, inlay.sizes)
+            _grade(gmsh.model.mesh.field, sizes, growth, largest)
             gmsh.model.mesh.generate(2)
         except Exception as error:  # gmsh raises nothing more specific.
             raise SolveError(f"the plan could not be meshed ({error}). Simplify the outline.") from None
-        return _collect(gmsh.model.mesh, np.vstack(loops), len(areas))
-
-
-def _import_gmsh() -> Any:
-    try:
-        import gmsh
-    except OSError as error:
-        raise SolveError(
-            f"the 3-D mesher, gmsh, needs system libraries ({error}). On Debian or Ubuntu: "
-            "sudo apt-get install libglu1-mesa libgl1 libxcursor1 libxft2 libxinerama1 libgomp1"
-        ) from None
-    return gmsh
-
-
-@contextmanager
-def _own_model(options: dict[str, float]) -> Iterator[Any]:
-    """Yield gmsh with an empty model, and leave it as it was found."""
-    gmsh = _import_gmsh()
-    borrowed = gmsh.isInitialized()
-    if not borrowed:
-        gmsh.initialize(readConfigFiles=False, interruptible=False)
-    model, before = gmsh.model.getCurrent(), {name: gmsh.option.getNumber(name) for name in options}
-    try:
-        for name, value in options.items():
-            gmsh.option.setNumber(name, value)
-        gmsh.model.add(_MODEL)
-        yield gmsh
-    finally:
-        if borrowed:
-            gmsh.model.remove()
-            gmsh.model.setCurrent(model)
-            for name, value in before.items():
-                gmsh.option.setNumber(name, value)
-        else:
-            gmsh.finalize()
+        return _collect(gmsh.model.mesh, given, len(areas))
 
 
 def _draw(geo: Any, areas: Sequence[Sequence[Floats]]) -> None:
@@ -106,10 +77,24 @@ def _draw(geo: Any, areas: Sequence[Sequence[Floats]]) -> None:
     geo.synchronize()
 
 
-def _grade(field: Any, loops: Sequence[Floats], growth: float, largest: float) -> None:
+def _embed(model: Any, inlay: Inlay, before: int) -> None:
+    """Put the inlay into the areas, whose loops have `before` corners."""
+    points = np.array([model.geo.addPoint(x, y, 0) for x, y in inlay.xy.tolist()], dtype=np.intp)
+    lines = np.array([model.geo.addLine(*ends) for ends in (inlay.sides + 1).tolist()], dtype=np.intp)
+    for line in lines.tolist():
+        model.geo.mesh.setTransfiniteCurve(line, 2)
+    model.geo.synchronize()
+    lone = ~np.isin(points - 1, inlay.sides)
+    for dimension, tags, areas in (
+        (0, points[lone], inlay.areas[lone]),
+        (1, lines, inlay.areas[inlay.sides.max(axis=1) - before]),
+    ):
+        for area in np.unique(areas).tolist():
+            model.mesh.embed(dimension, tags[areas == area].tolist(), 2, area + 1)
+
+
+def _grade(field: Any, sizes: Floats, growth: float, largest: float) -> None:
     """Set the size field. Corners of like size share one of gmsh's fields, which keeps it quick to evaluate."""
-    sides = [norm(np.roll(loop, -1, axis=0) - loop) for loop in loops]
-    sizes = np.concatenate([(side + np.roll(side, 1)) / 2 for side in sides])
     classes = np.round(np.log(sizes) / np.log(1.4))
     ramps = []
     for members in (np.flatnonzero(classes == value) for value in np.unique(classes)):

@@ -5,10 +5,12 @@ from collections.abc import Iterable
 from itertools import combinations
 
 import numpy as np
+import shapely
 
 from drypit.errors import InputError, naming
 from drypit.model import limits
 from drypit.model.barriers import Barrier
+from drypit.model.joints import Run, runs
 from drypit.model.layout import Bore, Layout
 
 _BEYOND = "the radius of influence ({:g} m round the pit's centroid, or the origin without a pit)"
@@ -28,16 +30,17 @@ def check_layout(site: Layout) -> None:
         beyond, remedy = "the edge of the ground", "make the ground larger"
     if site.pit is not None and site.domain.clearance(site.pit.around(200)).min() <= 0:
         raise InputError(f"pit: it reaches beyond {beyond}. {remedy.capitalize()}.")
-    walls = site.with_pit_edge().walls
-    for wall in (wall for wall in walls if wall is not site.pit_edge):
+    for wall in (wall for wall in site.walls if wall.stands):
         with naming(wall.label):
-            if wall.stands:
-                _check_toe(site, wall)
-            if site.domain.clearance(wall.outer.around(200)).min() < _margin(site):
+            _check_toe(site, wall)
+    walls = runs(site.with_pit_edge().walls, site.domain)
+    for run in (run for run in walls if run.wall is not site.pit_edge):
+        with naming(run.wall.label):
+            if _reaches_edge(site, run):
                 raise InputError(f"it reaches {beyond}. {remedy.capitalize()}.")
+            _check_open(run, walls)
     for first, second in combinations(walls, 2):
-        if first.footprint.distance(second.footprint) < limits.CLEARANCE:
-            raise InputError(f"{second.label}: it overlaps or touches {first.label}. Remove one, or move them apart.")
+        _check_apart(first, second)
     for bore, clearance in zip(site.bores, site.domain.clearance(site.bore_xy), strict=True):
         with naming(f'wells "{bore.well.name}"'):
             if clearance - bore.radius < _margin(site):
@@ -57,6 +60,45 @@ def check_layout(site: Layout) -> None:
 
 def _margin(site: Layout) -> float:
     return limits.CLEARANCE + (0.001 * site.radius if site.round else 0)
+
+
+def _reaches_edge(site: Layout, run: Run) -> bool:
+    """Return whether a wall comes to the edge of the ground other than by an end."""
+    if run.wall.closed and site.round:
+        return bool(site.domain.clearance(run.wall.outer.corners).min() < _margin(site))
+    ground, body = shapely.Polygon(site.domain.shape.corners), run.seen_from(None)
+    least = min(limits.CLEARANCE, run.wall.thickness / 4) if run.joints else limits.CLEARANCE
+    return not ground.contains(body) or ground.exterior.distance(body) < least
+
+
+def _check_open(run: Run, walls: Iterable[Run]) -> None:
+    wall = run.wall
+    if wall.closed:
+        return
+    if not wall.footprint.is_valid or wall.footprint.buffer(limits.CLEARANCE / 2).interiors:
+        raise InputError("it touches itself. Give a closed part as a path, and the rest as a line that ends on that.")
+    for end, joint in ((end, joint) for end, joint in enumerate(run.ends) if joint):
+        host = "the edge of the ground" if joint.host is None else joint.host.label
+        for defect in (x for x in wall.stretches if x.span is not None):
+            if defect.start + defect.length > joint.at if end else defect.start < joint.at:
+                raise InputError(
+                    f"{defect.label}: it lies in the joint with {host}. "
+                    f"Move it along, to at least {2 * wall.thickness:g} m from there."
+                )
+        for other in (x for x in walls if x.wall is joint.host and x.joints):
+            if shapely.distance(other.body, shapely.points(joint.landings)).max() > 1e-4:
+                raise InputError(f"it ends on {host} just where that ends on something else. Move one of the joints.")
+
+
+def _check_apart(first: Run, second: Run) -> None:
+    joined = any(x.host is other.wall for one, other in ((first, second), (second, first)) for x in one.joints)
+    thinnest = min(first.wall.thickness, second.wall.thickness)
+    least = min(limits.CLEARANCE, thinnest / 4) if joined else limits.CLEARANCE
+    if first.seen_from(second.wall).distance(second.seen_from(first.wall)) < least:
+        raise InputError(
+            f"{second.wall.label}: it overlaps or touches {first.wall.label}. Remove one, or move them apart. "
+            "Where they should meet, give one as an open line that ends on the other."
+        )
 
 
 def _check_toe(site: Layout, wall: Barrier) -> None:
