@@ -13,7 +13,7 @@ import numpy as np
 
 from drypit.fem.compiler import inlined, kernel
 from drypit.fem.factors import Batches, Indices, collect, deal, decompose, place_beside, stand_in, substitute
-from drypit.fem.lanes import WIDTH, Lanes, each, get, get_some, put, put_some, window
+from drypit.fem.lanes import WIDTH, Lanes, each, fetch, get, get_some, put, put_some, window
 from drypit.model.shapes import Floats
 
 Matrix = tuple[Indices, Indices, Indices, Floats, Floats, Floats, Floats, Indices, Floats]
@@ -35,6 +35,8 @@ def _stored_row(others: Indices, bands: Floats, first: int, last: int, x: Floats
         before, here = each(0), get_some(x, others[entry] * levels, levels)
         for z in range(0, levels, WIDTH):
             after = get_some(x, others[entry] * levels + z + WIDTH, levels - z - WIDTH)
+            for d in range(5):  # The processor does not see one stream in five diagonals.
+                fetch(bands, 5 * (entry + 2) * bands.shape[2] + 5 * z + d * WIDTH)
             total = _banded(bands, entry, z, window(before, here, after))
             put(y, z, total + get(y, z) if entry > first else total)
             before, here = here, after

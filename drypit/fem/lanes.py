@@ -100,6 +100,18 @@ def put_some(typing: Any, array: Any, at: Any, count: Any, lanes: Any) -> Any:
 
 
 @intrinsic
+def fetch(typing: Any, array: Any, at: Any) -> Any:
+    """Start bringing the numbers at a place into the cache. It need not be in the array."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        arguments = [_address(context, builder, signature, values), *map(ir.IntType(32), (0, 3, 1))]
+        kind = ir.FunctionType(ir.VoidType(), [argument.type for argument in arguments])
+        builder.call(cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0"), arguments)
+
+    return types.none(array, types.intp), emit
+
+
+@intrinsic
 def window(typing: Any, before: Any, here: Any, after: Any) -> Any:
     """Return `here` as seen from two places before it to two places after, in a row of the three."""
 
