@@ -48,6 +48,16 @@ class Level:
     coarse: PlanMatrices
 
     @cached_property
+    def lags(self) -> Ints:
+        """For each entry, how many batches after its row a forward sweep comes to its column."""
+        turns, first = np.full(self.grid.plan.count + 1, -1), 0
+        for group in self.schedule:
+            turns[group.members] = first + np.arange(len(group.members))[:, None, None]
+            first += len(group.members)
+        pattern = self.grid.plan.pattern
+        return turns[pattern.others] - turns[pattern.rows]
+
+    @cached_property
     def entry_restriction(self) -> sparse.csr_array:
         """The matrix that takes the entries of any matrix on this grid to those of its Galerkin product."""
         fine, coarse, parents = self.grid.plan.pattern, self.coarse.pattern, self.interpolation

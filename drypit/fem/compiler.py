@@ -40,7 +40,7 @@ class _Cache(FunctionCache):
 @cache
 def _shared_source() -> str:
     """Return a digest of the files whose code is compiled into kernels elsewhere. numba watches only a kernel's own."""
-    files = (Path(__file__).with_name(name) for name in ("compiler.py", "lanes.py", "factors.py"))
+    files = (Path(__file__).with_name(name) for name in ("compiler.py", "lanes.py", "factors.py", "kernels.py"))
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
 
 

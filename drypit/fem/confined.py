@@ -101,7 +101,7 @@ class Confined:
             within.flat[contact.nodes] -= flows
         inside = inside_wall(space, index, self.system.screens)
         standing = space.materials.above_toe & (space.plan.regions.zones == 2 * index + 1)[:, None]
-        wall = float((space.conductance(standing) @ lowered)[inside].sum())
+        wall = space.flow_into(inside, standing, lowered)
         return replace(outcome, budget=replace(budget, wall=wall, base=float(within[inside].sum()) - wall))
 
     def _through_sheets(self, lowered: Floats) -> Floats:

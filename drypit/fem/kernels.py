@@ -3,7 +3,7 @@
 A `matrix` is the tuple (starts, others, regions, stiffness, mass, across, down, own, extra). Row i of the plan
 matrices has the entries starts[i]:starts[i + 1], sorted by region. The operator is the sum over regions of
 stiffness ⊗ across[region] + mass ⊗ down[region], plus extra[own[i]] on column i alone where own[i] >= 0.
-Where `down` is empty, `across` holds five diagonals for each entry, and the plan matrices give only their pattern.
+Where `down` is empty, each entry is a region of its own whose diagonals are `across[region]`, with no factor in plan.
 `across`, `down` and a column's product are padded to whole sets of lanes.
 
 `members` holds the columns of blocks by batch, by place along the block and by lane, with -1 in an empty lane.
@@ -29,16 +29,20 @@ def _banded(bands: Floats, which: int, z: int, views: tuple[Lanes, ...]) -> Lane
 
 
 @inlined
-def _stored_row(others: Indices, bands: Floats, first: int, last: int, x: Floats, y: Floats) -> None:
+def stored_row(others: Indices, places: Indices, bands: Floats, first: int, last: int, x: Floats, y: Floats) -> None:
+    """y = the sum, over these entries, of the diagonals at each one's place times its column."""
     levels = x.shape[1]
+    for z in range(0, levels, WIDTH):
+        put(y, z, each(0))
     for entry in range(first, last):
         before, here = each(0), get_some(x, others[entry] * levels, levels)
+        ahead = 5 * places[min(entry + 2, len(places) - 1)] * bands.shape[2]
         for z in range(0, levels, WIDTH):
             after = get_some(x, others[entry] * levels + z + WIDTH, levels - z - WIDTH)
             for d in range(5):  # The processor does not see one stream in five diagonals.
-                fetch(bands, 5 * (entry + 2) * bands.shape[2] + 5 * z + d * WIDTH)
-            total = _banded(bands, entry, z, window(before, here, after))
-            put(y, z, total + get(y, z) if entry > first else total)
+                fetch(bands, ahead + 5 * z + d * WIDTH)
+            total = _banded(bands, places[entry], z, window(before, here, after))
+            put(y, z, total + get(y, z))
             before, here = here, after
 
 
@@ -48,7 +52,7 @@ def _row(matrix: Matrix, i: int, x: Floats, y: Floats) -> None:
     starts, others, regions, stiffness, mass, across, down, own, extra = matrix
     levels, first, last = x.shape[1], starts[i], starts[i + 1]
     if not len(down):
-        _stored_row(others, across, first, last, x, y)
+        stored_row(others, regions, across, first, last, x, y)
         first = last
     while first < last:
         region, end = regions[first], last
@@ -126,7 +130,7 @@ def factorise(
                             at = np.uint64(WIDTH * slot[z] + lane)
                             factor[at] += k * across[region, d, z] + m * down[region, d, z]
                         for z in range(0 if len(down) else order.shape[1]):
-                            factor[np.uint64(WIDTH * slot[z] + lane)] += across[entry, d, z]
+                            factor[np.uint64(WIDTH * slot[z] + lane)] += across[region, d, z]
                 for d in range(3 if own[i] >= 0 else 0):
                     for z in range(order.shape[1]):
                         factor[WIDTH * slots[p, 0, d, z] + lane] += extra[own[i], d, z]

@@ -16,6 +16,7 @@ from drypit.fem.fields import cuts_of
 from drypit.fem.lanes import WIDTH
 from drypit.fem.operator import Columnar
 from drypit.fem.schedule import Group
+from drypit.fem.stored import Stored
 from drypit.fem.threads import spread, thread_count
 from drypit.model.shapes import Floats
 
@@ -31,6 +32,8 @@ def factorised(matrix: sparse.csc_array) -> Preconditioner:
 
 
 class Smoother(Protocol):
+    """A forward sweep starts from a field of zeros, and `residual` follows one."""
+
     def sweep(self, field: Floats, load: Floats, *, back: bool) -> None: ...
 
     def residual(self, field: Floats, load: Floats) -> Floats: ...
@@ -108,17 +111,22 @@ class Blocks:
 
 class _Smoother:
     def __init__(self, level: Level, operator: Columnar) -> None:
-        self._operator = operator
+        self._operator = self._earlier = self._later = operator
+        if isinstance(operator, Stored):
+            # Reading the matrix is most of the work. The forward sweep starts from nothing, so it needs only the columns
+            # that it has been through; and what it leaves unbalanced comes from the others alone.
+            self._earlier = replace(operator, part=level.lags < 0)
+            self._later = replace(operator, part=level.lags > 0, wells=None, extra=None)
         self._groups = [Blocks(group, operator.shape[1], symmetric=True) for group in level.schedule]
         for blocks in self._groups:
             blocks.run(kernels.factorise, operator.matrix, blocks.pattern.slots, blocks.group.places)
 
     def sweep(self, field: Floats, load: Floats, *, back: bool) -> None:
         for blocks in self._groups[:: -1 if back else 1]:
-            blocks.run(kernels.relax, self._operator.matrix, back, field, load, back=back)
+            blocks.run(kernels.relax, (self._operator if back else self._earlier).matrix, back, field, load, back=back)
 
     def residual(self, field: Floats, load: Floats) -> Floats:
-        return self._operator.residual(field, load)
+        return self._later.residual(field, load if self._later is self._operator else load[:0])
 
 
 def _transfer(plan: sparse.csr_array, source: Floats, target: Floats) -> None:

@@ -12,7 +12,6 @@ import numpy as np
 
 from drypit.fem.compiler import inlined, kernel
 from drypit.fem.elements import (
-    LINE_MASS,
     TRIANGLE_POINTS,
     column_bands,
     line_shapes,
@@ -31,20 +30,25 @@ from drypit.model.shapes import Floats, Ints
 _POINTS, _TERMS, _PARTS = len(TRIANGLE_POINTS), 8, 12
 _ROOM = WIDTH * (_POINTS * _PARTS + 1)
 
+Rule = tuple[Floats, Floats, Floats, Floats]
+"""Points down an element, their weights, and the shapes and their slopes there."""
 Cells = tuple[Ints, Ints, Floats, Floats, Floats]
 """Each triangle's columns and its region; the gradients and the areas at its points; and the shapes at those."""
 Ground = tuple[Floats, Floats, Floats, Floats, Floats, Floats]
 """The middle and the height of each column's elements; and each region's k, kv, storage and least height."""
 
 
-def line_moments() -> Floats:
+def _gauss() -> Rule:
+    s, weights = np.divide(np.polynomial.legendre.leggauss(3), 2)
+    return s, weights, line_shapes(s + 0.5), np.stack([4 * s - 1, -8 * s, 4 * s + 1], axis=-1)
+
+
+def line_moments(rule: Rule | None = None) -> Floats:
     """Return the integrals down an element that multiply each of the eight integrals in plan."""
-    points, weights = np.polynomial.legendre.leggauss(3)
-    s = points / 2
-    shapes, slopes = line_shapes(s + 0.5), np.stack([4 * s - 1, -8 * s, 4 * s + 1], axis=-1)
+    s, weights, shapes, slopes = rule or _gauss()
     terms = [(shapes, shapes, 0), (shapes, slopes, 0), (shapes, slopes, 1), (slopes, shapes, 0), (slopes, shapes, 1)]
     terms += [(slopes, slopes, power) for power in range(3)]
-    return np.array([np.einsum("q,qa,qb->ab", weights / 2 * s**power, test, trial) for test, trial, power in terms])
+    return np.array([np.einsum("q,qa,qb->ab", weights * s**power, test, trial) for test, trial, power in terms])
 
 
 @inlined
@@ -165,19 +169,41 @@ class Prisms:
 
     def matrix(self, k: Floats, kv: Floats, storage: Floats, moments: Floats | None = None) -> Stored:
         """Return the matrix of ∫ k ∇u·∇v + storage uv, given each of those for each region's elements."""
-        plan, (count, levels) = self.plan, self.elevations.shape
-        nodes = np.flatnonzero((k + kv + storage).any(axis=1)[plan.regions.of_cells].repeat(6))
-        nodes = nodes[plan.cells.ravel()[nodes].argsort(kind="stable")]
-        touching = np.searchsorted(plan.cells.ravel()[nodes], np.arange(count + 1)), nodes, self._entries
-        middles, least = padded(self.elevations[:, 1::2] - self.elevations[0, 0]), padded(self.least * kv) + 1e-9
-        ground = middles, self._heights, padded(k), padded(kv), padded(storage), least
-        bands = aligned(len(plan.matrices.pattern.others), 5, -(-levels // WIDTH) * WIDTH)
-        arguments = touching, self._cells, ground, line_moments() if moments is None else moments, levels // 2, bands
-        spread(lambda *part: _assemble(*part, aligned(_ROOM), *arguments), cuts_of((count, levels), 10))
+        plan, levels = self.plan, self.elevations.shape[1]
+        nodes, moments = self._nodes(k + kv + storage), line_moments() if moments is None else moments
+        bands = self._bands(nodes, self._entries, len(plan.matrices.pattern.others), (k, kv, storage), moments)
         for node in plan.well_nodes:
             column = node.columns[0]
-            across = column_bands(LINE_MASS, k[plan.region_of(column)] * self._heights[column, : levels // 2])
+            across = column_bands(moments[0], k[plan.region_of(column)] * self._heights[column, : levels // 2])
             entries = plan.matrices.pattern.entries(node.columns[:, None], node.columns)
             links = node.correction * np.outer(node.difference, node.difference)
             bands[entries, :, :levels] += links[..., None, None] * across
         return Stored(plan.matrices, bands, levels)
+
+    def flow_into(self, chosen: np.ndarray, k: Floats, kv: Floats, drawdown: Floats) -> float:
+        """Return the flow to the chosen nodes through ground of these conductivities. Only their rows are assembled."""
+        pattern, levels, nodes = self.plan.matrices.pattern, drawdown.shape[1], self._nodes(k + kv)
+        nodes = nodes[chosen.any(axis=1)[self.plan.cells.ravel()[nodes]]]
+        entries = np.unique(self._entries[nodes])
+        bands = self._bands(
+            nodes, np.searchsorted(entries, self._entries), len(entries), (k, kv, 0 * k), line_moments()
+        )
+        rows, others = chosen[pattern.rows[entries]], np.pad(drawdown[pattern.others[entries]], ((0, 0), (2, 2)))
+        return float(sum((bands[:, d, :levels] * others[:, d : d + levels])[rows].sum() for d in range(5)))
+
+    def _nodes(self, values: Floats) -> Ints:
+        """Return the nodes of the cells in which these values are not all zero, in the order of their columns."""
+        nodes = np.flatnonzero(values.any(axis=1)[self.plan.regions.of_cells].repeat(6))
+        return nodes[self.plan.cells.ravel()[nodes].argsort(kind="stable")]
+
+    def _bands(
+        self, nodes: Ints, entries: Ints, size: int, soils: tuple[Floats, Floats, Floats], moments: Floats
+    ) -> Floats:
+        (count, levels), (k, kv, storage) = self.elevations.shape, map(padded, soils)
+        touching = np.searchsorted(self.plan.cells.ravel()[nodes], np.arange(count + 1)), nodes, entries
+        middles = padded(self.elevations[:, 1::2] - self.elevations[0, 0])
+        ground = middles, self._heights, k, kv, storage, self.least * kv + 1e-9
+        bands = aligned(size, 5, -(-levels // WIDTH) * WIDTH)
+        arguments = touching, self._cells, ground, moments, levels // 2, bands
+        spread(lambda *part: _assemble(*part, aligned(_ROOM), *arguments), cuts_of((count, levels), 10))
+        return bands

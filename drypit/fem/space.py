@@ -131,6 +131,13 @@ class Space:
         across = column_bands(LINE_MASS, k * self.heights)
         return Operator(self.plan.matrices, across, column_bands(LINE_STIFFNESS, kv / self.heights))
 
+    def flow_into(self, nodes: np.ndarray, where: np.ndarray, drawdown: Floats) -> float:
+        """Return the flow to some nodes through some elements of each region's column."""
+        if self.prisms is None:
+            return float((self.conductance(where) @ drawdown)[nodes].sum())
+        k, kv = (where * values for values in self.conductivity)
+        return self.prisms.flow_into(nodes, k, kv, drawdown)
+
     def storage(self) -> Columnar:
         """Return the matrix of ∫ ss uv."""
         ss = self.materials.ss

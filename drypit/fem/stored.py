@@ -20,6 +20,8 @@ class Stored(Columnar):
 
     bands: Floats
     depth: int
+    part: np.ndarray | None = None
+    """The entries that a product takes, if not all."""
 
     @property
     def levels(self) -> int:
@@ -27,7 +29,9 @@ class Stored(Columnar):
 
     def _arrays(self) -> tuple[Indices, Indices, Indices, Floats, Floats, Floats, Floats]:
         pattern, unused = self.plan.pattern, self.plan.mass.data
-        return pattern.starts, pattern.others, pattern.others, unused, unused, self.bands, self.bands[:0]
+        places = np.arange(len(unused)) if self.part is None else np.flatnonzero(self.part)
+        starts = np.searchsorted(places, pattern.starts).astype(np.int32)
+        return starts, pattern.others[places], places.astype(np.int32), unused, unused, self.bands, self.bands[:0]
 
     def _entries(self) -> tuple[Ints, Indices, Floats]:
         return self.plan.pattern.rows, self.plan.pattern.others, self.bands[..., : self.depth]

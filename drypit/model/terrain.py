@@ -37,7 +37,7 @@ class Terrain:
         """Return the top, each interface and the base at each place, along a new last axis."""
         if self.flat:
             return np.broadcast_to(self.logs[0], (*xy.shape[:-1], self.logs.shape[1]))
-        bounds = self._net(xy.reshape(-1, 2)).reshape(*xy.shape[:-1], -1)
+        bounds = self._net(xy.reshape(-1, 2)).reshape(*xy.shape[:-1], self.logs.shape[1])
         return np.minimum.accumulate(bounds, axis=-1)
 
     @cached_property
