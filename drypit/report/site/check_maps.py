@@ -20,9 +20,9 @@ from drypit.language import Language, Text, translate
 from drypit.model.layout import Layout
 from drypit.model.project import layout_of
 from drypit.model.shapes import Floats
-from drypit.report.drawing import BLUE, GREEN, GREY, INK, RED, embed, literal
+from drypit.report.drawing import BLUE, GREEN, GREY, HALO, INK, RED, embed, literal
 from drypit.report.site.checks import label, number
-from drypit.report.site.figures import HALO, draw_outlines
+from drypit.report.site.ground.plan import draw_outlines, frame
 from drypit.report.site.shown import Shown, time_scale
 from drypit.report.table import with_unit
 
@@ -68,10 +68,8 @@ def _panels(comparison: Comparison, lang: Language) -> Iterator[Panel]:
 def _frame(axes: Axes, site: Layout, heading: str = "") -> None:
     draw_outlines(axes, site)
     axes.plot(*(site.bore_xy + site.origin).T, ".", color=INK, ms=4, zorder=4)
-    axes.set(aspect=1, xlabel="x [m]", ylabel="y [m]")
+    frame(axes, site)
     axes.set_title(literal(heading), size=8.5)
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_locator(MaxNLocator(4))
 
 
 def _star(axes: Axes, check: Check) -> None:
@@ -139,7 +137,7 @@ def _settlement_map(comparison: Comparison, lang: Language, axes: Axes) -> None:
     reach = max([2 * site.pit.reach, *(1.2 * np.abs(site.points[x.name][:2]).max() for x in guarded)])
     line = np.linspace(-1, 1, 121) * min(reach, site.radius)
     xy: Floats = np.stack(np.meshgrid(line, line), axis=-1).reshape(-1, 2)
-    outside = (site.pit.distance(xy) > 0) & (site.zones(xy) % 2 == 0) & (np.hypot(*xy.T) < site.radius)
+    outside = (site.pit.distance(xy) > 0) & (site.zones(xy) % 2 == 0) & (site.domain.clearance(xy) > 0)
     values = np.full(len(xy), np.nan)
     values[outside] = flow.space.plan.interpolation(xy[outside]) @ (
         unloading(flow.space, flow.drawdown, flow.head) @ weights

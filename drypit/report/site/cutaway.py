@@ -3,23 +3,29 @@
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
+import shapely
 from matplotlib import image
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize, to_rgba
 from matplotlib.figure import Figure
 from mpl_toolkits.mplot3d import Axes3D
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
+from numpy.typing import ArrayLike
 
 from drypit.fem.flow import Flow
 from drypit.language import Language, Text, translate
+from drypit.model.barriers import Barrier
 from drypit.model.layout import Layout
 from drypit.model.shapes import Floats, on_circle
-from drypit.report.drawing import RED
-from drypit.report.site.figures import colour_map, extent, shades
+from drypit.report.drawing import GREY, RED
+from drypit.report.site.figures import colour_map, finer, shades
+from drypit.report.site.ground.symbols import PURPLE, RIVER
+from drypit.report.site.ground.traces import extent, ground_area
 from drypit.report.site.results import DRAWDOWN
 from drypit.report.table import with_unit
 
@@ -32,7 +38,7 @@ _WALL = (0.55, 0.57, 0.6, 0.55)
 def cutaway_figure(flow: Flow, lang: Language) -> Figure:
     """Draw the view through pyvista, or through matplotlib where there is no OpenGL."""
     site = flow.space.site
-    reach = min(extent(site), site.radius / 2**0.5)
+    reach = min(extent(site), site.radius / 2**0.5 if site.round else np.inf)
     stretch = max(1, round(0.55 * reach / site.strata.thickness.sum()))
     bands = shades(flow)
     scale = ScalarMappable(Normalize(bands[0], bands[-1]), colour_map(bands))
@@ -53,44 +59,86 @@ def cutaway_figure(flow: Flow, lang: Language) -> Figure:
     return figure
 
 
+def _onto_ground(site: Layout, xy: Floats) -> Floats:
+    """Return the places, with those beyond the edge of the ground moved on to it."""
+    ground = ground_area(site).buffer(-1e-4 * site.radius)
+    return shapely.get_coordinates(shapely.shortest_line(ground, shapely.points(xy)))[::2].reshape(xy.shape)
+
+
 def _ground(flow: Flow, reach: float, scale: ScalarMappable) -> list[Sheet]:
     """Return the faces that are seen from the south-east, whose quarter is the one cut away."""
-    space = flow.space
+    space, site = flow.space, flow.space.site
     fraction = np.linspace(0, 1, 121)
 
-    def sheet(xy: Floats, z: Floats) -> Sheet:
-        points = np.dstack([np.broadcast_to(xy, (*np.broadcast(xy[..., 0], z).shape, 2)), z + 0 * xy[..., 0]])
-        return points, scale.to_rgba(space.values(flow.drawdown, points.reshape(-1, 3)).reshape(points.shape[:2]))
+    def level(x: float, y: float, which: int) -> Sheet:
+        xy = _onto_ground(site, reach * np.dstack(np.meshgrid(x * fraction[::2], y * fraction[::2])))
+        read = space.plan.interpolation(xy.reshape(-1, 2))
+        z, values = ((read @ field[:, which]).reshape(xy.shape[:2]) for field in (space.elevations, flow.drawdown))
+        colours = scale.to_rgba(values)
+        for water in site.waters if which == 0 else ():
+            colours[shapely.contains_xy(water.area, xy[..., 0], xy[..., 1])] = to_rgba(RIVER["fc"])
+        return np.dstack([xy, z]), colours
 
-    def level(x: float, y: float, z: float) -> Sheet:
-        return sheet(reach * np.dstack(np.meshgrid(x * fraction[::2], y * fraction[::2])), np.array(z))
+    def side(start: Floats, end: Floats) -> Iterator[Sheet]:
+        xy = _onto_ground(site, start + np.outer(fraction, end - start))
+        read = space.plan.interpolation(xy)
+        levels = read @ space.elevations
+        yield _curtain(xy, finer(levels, 5)), scale.to_rgba(finer(read @ flow.drawdown, 5))
+        before = xy + 0.002 * reach * np.array([1, -1])
+        for z in levels[:, space.interfaces[1:-1]].T:
+            yield _plain(before, z[:, None] + 0.003 * np.ptp(site.relief) * np.array([1, -1]), to_rgba(GREY))
 
     corners = reach * np.array([(-1, -1), (0, -1), (0, 0), (1, 0), (1, 1)])
-    z = np.unique([*space.z, *np.linspace(space.z[-1], space.z[0], 40)])
-    sides = [sheet((a + np.outer(fraction, b - a))[:, None], z) for a, b in pairwise(corners)]
-    return [
-        level(1, -1, space.z[-1]),
-        *(level(x, y, space.z[0]) for x, y in ((-1, 1), (1, 1), (-1, -1))),
-        *sides,
-    ]
+    tops = (level(x, y, 0) for x, y in ((-1, 1), (1, 1), (-1, -1)))
+    return [level(1, -1, -1), *tops, *(sheet for ends in pairwise(corners) for sheet in side(*ends))]
 
 
-def _works(site: Layout, reach: float) -> list[Sheet]:
-    """Return the wells and the walls: whole in the open quarter, and standing a little proud elsewhere."""
-    top = site.strata.bounds[0]
-    proud = top + 0.04 * site.strata.thickness.sum()
+def _curtain(xy: Floats, z: Floats) -> Floats:
+    """Return the grid of points that hangs along a line in plan, at some elevations under each place."""
+    return np.dstack([np.repeat(xy[:, None], z.shape[1], axis=1), z])
 
-    def upright(line: Floats, high: float, low: float, colour: tuple[float, ...]) -> Sheet:
-        line = np.vstack([line, line[:1]])
+
+def _plain(xy: Floats, z: Floats, colour: tuple[float, ...]) -> Sheet:
+    return _curtain(xy, z), np.broadcast_to(colour, (*z.shape, 4))
+
+
+def _works(site: Layout, reach: float) -> Iterator[Sheet]:
+    """Yield the wells, the drains and the walls: whole in the open quarter, and standing a little proud elsewhere."""
+    proud = 0.04 * site.strata.thickness.sum()
+
+    def upright(line: Floats, high: ArrayLike, low: ArrayLike, colour: tuple[float, ...], rise: float) -> Sheet:
+        top, base = site.terrain.bounds(line)[:, [0, -1]].T
         in_view = (line[:, 0] >= -0.01 * reach) & (line[:, 1] <= 0.01 * reach)
-        z = np.column_stack([np.full(len(line), high), np.where(in_view, low, max(low, top)).clip(max=high)])
-        return np.dstack([np.repeat(line[:, None], 2, axis=1), z]), np.broadcast_to(colour, (len(line), 2, 4))
+        z = np.column_stack(np.broadcast_arrays(high, low, top)[:2])
+        z[(np.abs(line) > reach).any(axis=1) | (site.domain.clearance(line) < 0)] = (
+            np.inf
+        )  # Beyond the block: no height.
+        return _plain(
+            line.clip(-reach, reach), z.clip(np.where(in_view, base, top)[:, None], top[:, None] + rise), colour
+        )
 
-    sheets = []
     for bore in site.bores:
-        pipe = bore.xy + on_circle(0.008 * reach, np.linspace(0, 2 * np.pi, 8, endpoint=False))
-        sheets += [upright(pipe, 2 * proud - top, bore.bottom, to_rgba(RED))]
-    return sheets + [upright(wall.inner.around(400), proud, wall.toe, _WALL) for wall in site.walls if wall.toe < top]
+        pipe = bore.xy + on_circle(0.008 * reach, np.linspace(0, 2 * np.pi, 9))
+        yield upright(pipe, np.inf, bore.bottom, to_rgba(RED), 2 * proud)
+    for x in site.trenches:
+        yield upright(x.strip.inner.at(x.strip.samples), np.inf, x.bottom, to_rgba(PURPLE, 0.7), proud / 2)
+    for wall in (wall for wall in site.walls if wall.stands):
+        for chainages, high, low in _standing(wall):
+            yield upright(wall.inner.at(chainages), high, low, _WALL, proud)
+
+
+def _standing(wall: Barrier) -> Iterator[tuple[Floats, Floats, Floats]]:
+    """Yield the chainages, the top and the bottom of each piece of a wall that its panels and gaps leave."""
+    length = wall.inner.length
+    ends = np.unique([0, length, *((x.start + share * x.length) % length for x in wall.stretches for share in (0, 1))])
+    for start, end in pairwise(ends):
+        chainages = np.linspace(start + 1e-6, end - 1e-6, 2 + int(400 * (end - start) / length))
+        here = (x for x in wall.stretches if x.k is None and wall.within(x, chainages[:1])[0])
+        high, toes = np.inf, wall.toe_at(chainages)
+        for top, bottom in [*sorted((x.span for x in here if x.span), reverse=True), (-np.inf, -np.inf)]:
+            if top < high:
+                yield chainages, np.maximum(high, toes), np.maximum(top, toes)
+            high = min(high, bottom)
 
 
 def _through_pyvista(sheets: list[Sheet]) -> Floats | None:

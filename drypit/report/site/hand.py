@@ -11,6 +11,7 @@ from drypit.report.table import NOTHING, Table, figures, fixed, with_unit
 
 DISCHARGE, CENTRE = Text("Discharge", "揚水流量"), Text("Drawdown at the centre", "中心の水位低下量")
 REQUIRED_DISCHARGE = Text("Required discharge", "必要揚水量")
+SIMPLIFIED = Text("simplified", "簡易法")
 Step = tuple[str, str, str, str]
 
 

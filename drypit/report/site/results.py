@@ -7,14 +7,14 @@ from drypit.design.simulation import MODELS, Simulation
 from drypit.design.verification import Comparison
 from drypit.language import Text
 from drypit.model.project import layout_of
-from drypit.report.site.hand import CENTRE, DISCHARGE, REQUIRED_DISCHARGE
+from drypit.report.site.hand import CENTRE, DISCHARGE, REQUIRED_DISCHARGE, SIMPLIFIED
 from drypit.report.site.inputs import WELLS
 from drypit.report.site.shown import NAME, Shown, percent
 from drypit.report.table import NOTHING, Table, fixed, with_unit
 
 DRAWDOWN, LEAST = Text("Drawdown", "水位低下量"), Text("Least drawdown in the pit", "掘削域の最小水位低下量")
+HEAD = Text("Head", "水頭")
 ESTIMATE = Text("Estimated numerical error", "推定数値誤差")
-SIMPLIFIED = Text("simplified", "簡易法")
 
 
 def overview_table(simulation: Simulation) -> Table:
@@ -83,7 +83,7 @@ def wells_table(simulation: Simulation) -> Table:
 
 def points_table(simulation: Simulation) -> Table:
     rows = [(x.name, *map(fixed, (*x.at, *simulation.points[x.name]))) for x in simulation.project.points]
-    headings = (NAME, "x [m]", "y [m]", "z [m]", Text("Head [m]", "水頭 [m]"), with_unit(DRAWDOWN, "m"))
+    headings = (NAME, "x [m]", "y [m]", "z [m]", with_unit(HEAD, "m"), with_unit(DRAWDOWN, "m"))
     return Table(Text("Points", "観測点"), headings, rows)
 
 

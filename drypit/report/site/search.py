@@ -106,10 +106,9 @@ def section(optimum: Optimum, lang: Language) -> dict[str, Any]:
 
 def _draw_choice(axes: "Axes", optimum: Optimum, lang: Language) -> None:
     import shapely
-    from matplotlib.ticker import MaxNLocator
 
     from drypit.report.drawing import BLUE, GREY, ORANGE, RED
-    from drypit.report.site.figures import draw_outlines
+    from drypit.report.site.ground.plan import draw_outlines, frame
 
     site, pool, rates = layout_of(optimum.project), optimum.pool, optimum.comparison.three_d.flow.rates
     draw_outlines(axes, site)
@@ -126,8 +125,7 @@ def _draw_choice(axes: "Axes", optimum: Optimum, lang: Language) -> None:
         if len(xy):
             east, north = (xy + site.origin).T
             axes.scatter(east, north, s=size, color=colour, lw=0, zorder=3, label=translate(name, lang))
-    axes.set(aspect=1, xlabel="x [m]", ylabel="y [m]")
-    axes.xaxis.set_major_locator(MaxNLocator(5))
+    frame(axes, site)
 
 
 def _draw_toes(axes: "Axes", optimum: Optimum, lang: Language) -> None:

@@ -1,0 +1,1 @@
+"""Drawings of the site itself. They need no mesh, but show what one really has when there is one."""
