@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import shapely
 from pytest import approx
-from real_site import at, real_site
+from reportkit import at, real_site
 
 from drypit.fem.problems import Problem
 from drypit.meshes.resolution import Resolution
@@ -73,12 +73,16 @@ def test_some_section_passes_through_the_defect(seed):
 
 def test_design_draws_the_site_without_the_mesher_or_the_solver(tmp_path):
     code = (
-        "import sys, drypit, real_site\n"
-        "drypit.simplified_design(real_site.real_site()).report(sys.argv[1], 'ja')\n"
+        "import sys, drypit, reportkit\n"
+        "drypit.simplified_design(reportkit.real_site()).report(sys.argv[1], 'ja')\n"
         "print(*sys.modules)"
     )
     done = subprocess.run(
-        [sys.executable, "-c", code, tmp_path], cwd=Path(__file__).parent, capture_output=True, text=True, check=True
+        [sys.executable, "-c", code, tmp_path],
+        cwd=Path(__file__).parents[1],
+        capture_output=True,
+        text=True,
+        check=True,
     )
     assert not {"gmsh", "numba", "vtkmodules"} & set(done.stdout.split())
     page = (tmp_path / "report.html").read_text(encoding="utf-8")

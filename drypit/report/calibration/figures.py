@@ -10,7 +10,7 @@ from drypit.design.calibration.outcome import Calibrated
 from drypit.design.calibration.series import Series
 from drypit.language import Language, Text, translate
 from drypit.report.calibration.tables import DRAWDOWN, FLOW, OBSERVED, SIMULATED
-from drypit.report.drawing import GREY, literal
+from drypit.report.drawing import GREY, label_log_axis, literal
 from drypit.report.site.shown import Shown, time_scale
 from drypit.report.table import with_unit
 
@@ -89,6 +89,8 @@ def _records(result: Calibrated, pairs: list[Pair], lang: Language) -> Figure:
         upper.plot(series.time / seconds, size * simulated, "-" if len(simulated) > 1 else "_", c=f"C{number}", lw=1)
         lower.plot(series.time / seconds, size * (series.observed - simulated), **style)
     upper.set(xscale="log" if times.max() > 30 * times.min() else "linear", ylabel=label)
+    if upper.get_xscale() == "log":
+        label_log_axis(upper.xaxis)
     if not of_flow:
         upper.invert_yaxis()
     lower.axhline(0, color=GREY, lw=0.8, zorder=0)

@@ -53,6 +53,8 @@ def unit_of(unknown: Unknown, project: Project) -> tuple[str, float]:
     """Return the unit in which a parameter is shown, and its size in SI."""
     if unknown.key in ("k", "kv"):
         return project.output.k_unit, units.factor(project.output.k_unit, units.CONDUCTIVITY)
+    if unknown.key == "resistance":
+        return "d", 86400.0
     return "1/m" if unknown.key == "ss" else "", 1.0
 
 
