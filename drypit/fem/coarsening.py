@@ -13,7 +13,7 @@ from scipy import sparse
 
 from drypit.fem.operator import PlanMatrices
 from drypit.fem.schedule import Group, schedule
-from drypit.fem.thinning import Lines, Step, thin_out, to_linear
+from drypit.fem.thinning import Lines, Step, lengthwise, lines_of, thin_out, to_linear
 from drypit.meshes.plan import PlanMesh
 from drypit.model.shapes import Floats, Ints
 
@@ -30,6 +30,8 @@ class Grid:
     wells: list[Ints]
     """For each well, its thin rings by angle and then by radius. The well's own column starts every row."""
     fixed: Ints
+    spokes: tuple[Ints, ...] = ()
+    """Lines of columns across the ends of open walls."""
 
     @cached_property
     def screens(self) -> Ints:
@@ -80,8 +82,8 @@ def hierarchy(mesh: PlanMesh, plan: PlanMatrices, fixed: Ints) -> tuple[list[Lev
         mesh.columns[nodes[:, : 2 * collar.thin + 1]]
         for collar, nodes in zip(mesh.collars, mesh.collar_nodes, strict=True)
     ]
-    lines = [Lines(mesh.columns[nodes], np.array(faces)) for nodes, faces in zip(mesh.bands, mesh.faces, strict=True)]
-    grid = Grid(plan, xy, lines, collars, fixed)
+    lines = lines_of(mesh)
+    grid = Grid(plan, xy, lines, collars, fixed, tuple(mesh.columns[nodes[None]] for nodes in mesh.spokes))
     step = to_linear(mesh.columns[mesh.cells], lines, collars, grid.fixed)
     levels = []
     while True:
@@ -105,7 +107,8 @@ def _descend(grid: Grid, step: Step) -> tuple[Level, Grid]:
     restriction = interpolation.T.tocsr()
     blocks = [*(band.columns for band in grid.lines), *(rings[:, int(len(rings) > 1) :] for rings in grid.wells)]
     coarse = grid.plan.coarsened(restriction, interpolation)
-    level = Level(grid, schedule(grid.plan, blocks, grid.fixed), interpolation, restriction, step.kept, coarse)
-    lines = [Lines(number[band.columns], band.faces) for band in step.lines]
+    groups = schedule(grid.plan, [*blocks, *grid.spokes], grid.fixed, list(lengthwise(grid.lines, grid.xy)))
+    level = Level(grid, groups, interpolation, restriction, step.kept, coarse)
+    lines = [band.renumbered(number) for band in step.lines]
     wells = [number[columns] for columns in step.wells]
     return level, Grid(coarse, grid.xy[step.kept], lines, wells, grid.fixed[:0])

@@ -83,14 +83,35 @@ def _drain(space: Space, trench: Trench) -> Contact:
     assert isinstance(plan, Triangles)
     columns, areas = _areas(plan, plan.zones == 2 * space.site.walls.index(trench.strip) + 1)
     screened = space.above(trench.bottom) & ~space.above(trench.top)
-    k = space.conductivity[0][plan.region_of(columns)]
-    # Flow converges on each wellpoint of a row as if through this much more ground (Hooghoudt; Muskat).
-    detour, radius = drain.width / _OPEN, drain.width / 2
+    (k, kv), heights = (values[plan.region_of(columns)] for values in space.conductivity), space.heights_at(columns)
+    detour = np.full(len(columns), drain.width / _OPEN)
     if drain.spacing is not None:
-        pitch = drain.spacing / (2 * math.pi)
-        detour = max(pitch * math.log(pitch / radius) + radius / 3, detour)
-    conductances = areas[:, None] / drain.width * lumped(k * screened * space.heights_at(columns)) / detour
+        lengths = _mirrored_lengths(k, kv, heights, screened)
+        detour = np.maximum(_convergence(drain.spacing, drain.width / 2, lengths), detour)
+    conductances = (areas / drain.width / detour)[:, None] * lumped(k * screened * heights)
     return _contact(drain.name, space, columns, conductances, np.full(conductances.shape, drain.level))
+
+
+def _convergence(spacing: float, radius: float, lengths: Floats) -> Floats:
+    """Return the ground, in metres, that resists like the flow's converging on each wellpoint of a row.
+
+    For long screens it is Muskat's logarithm. Each harmonic along the row also spreads past the ends of a short one.
+    """
+    from scipy.special import iti0k0, k1
+
+    pitch = spacing / (2 * math.pi)
+    waves = np.arange(1, 60) / pitch
+    turns = np.outer(lengths, waves).clip(1e-9, 1e9)
+    past_ends = (1 - 2 / math.pi * (iti0k0(turns.clip(max=40))[1] - 1 / turns + k1(turns))) @ (1 / waves)
+    return pitch * math.log(pitch / radius) + radius / 3 - past_ends
+
+
+def _mirrored_lengths(k: Floats, kv: Floats, heights: Floats, screened: np.ndarray) -> Floats:
+    """Return the screen's length as in isotropic ground. An end against tight ground is a mirror, and doubles it."""
+    inside, free = np.flatnonzero(screened), np.zeros(len(k))
+    for end, beyond in zip(inside[[0, -1]], inside[[0, -1]] + [-1, 1], strict=True) if len(inside) else ():
+        free += np.minimum(kv[:, beyond] / kv[:, end], 1) if 0 <= beyond < len(screened) else 0
+    return (heights * np.sqrt(k / kv)) @ screened * 2 / np.maximum(free, 1e-9)
 
 
 def lumped(of_elements: Floats) -> Floats:

@@ -29,13 +29,19 @@ class Group:
     """The batches at which threads may part each stage of a sweep, from its start to its end."""
 
 
-def schedule(plan: PlanMatrices, lines: Sequence[Ints], fixed: Ints) -> list[Group]:
-    """Group the given lines by their length, and every other free column as a block of its own."""
+def schedule(plan: PlanMatrices, lines: Sequence[Ints], fixed: Ints, crossing: Sequence[Ints] = ()) -> list[Group]:
+    """Group the given lines by their length, and every other free column as a block of its own.
+
+    The `crossing` lines take some of the same columns again, the other way.
+    """
     lines = [columns for columns in lines if columns.shape[1] > 1]
     single = np.ones(plan.count, dtype=bool)
     for columns in (fixed, *lines):
         single[columns] = False
-    blocks = [np.flatnonzero(single)[:, None], *lines]
+    return _by_length(plan, [np.flatnonzero(single)[:, None], *lines]) + _by_length(plan, crossing)
+
+
+def _by_length(plan: PlanMatrices, blocks: Sequence[Ints]) -> list[Group]:
     lengths = sorted({some.shape[1] for some in blocks if some.size})
     return [_group(plan, np.vstack([some for some in blocks if some.shape[1] == length])) for length in lengths]
 

@@ -44,7 +44,7 @@ def solve_equivalent_well(scheme: Scheme, well: EquivalentWell, tolerance: float
     space = medium.space
     screen = screen_of(space, bore, np.arange(column_at(space, well.radius) + 1))
     wide = System(space, medium.system.operator, [screen])
-    tapped = space.site.strata.between(bore.top, bore.bottom) @ space.site.strata.k
+    tapped = space.transmissivity(0, bore.top, bore.bottom)
     resistance = (1 / well.efficiency - 1) * alone(wide, np.array([True]), alike=True, progress=progress)
     casings = replace(scheme.casings, resistance=resistance + bore.well.skin / (2 * np.pi * tapped * well.count))
     operation = Operation(casings, scheme.pumps(None))

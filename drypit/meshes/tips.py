@@ -129,7 +129,8 @@ def _pit_tips(site: Layout, wall: Barrier, resolution: Resolution) -> list[Tip]:
         stretch = _stretch(site, _either_side(site, z)[1])
         others = np.abs(np.append(bounds, min(wall.toe, bounds[0])) - z)
         scale = min(2 * others[others > 0].min(), math.sqrt(wall.inner.area / math.pi) / stretch)
-        if wall.toe < z:  # Inside a wall the rim is no edge to flow round.
+        gapped = any(x.span and x.length > 0.05 * wall.inner.length for x in wall.stretches)
+        if wall.toe < z and not gapped:  # Inside a wall the rim is no edge to flow round.
             scale *= 8
         tips.append(Tip(z, resolution.tip * scale, resolution.tip * scale * stretch))
     return tips

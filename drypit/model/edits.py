@@ -20,7 +20,9 @@ ALTERNATIVES = {
 
 def assign(table: dict[str, Any], path: str, value: Any, parent: str = "") -> None:
     """Set the value at `path`, in place. None removes it, so that its default applies."""
-    key, _, rest = path.partition(".")
+    key, _, rest = (path, "", "") if parent == "tops" else path.partition(".")  # A layer's name may hold dots.
+    if rest and (parent, key) == ("ground", "gradient"):
+        table.setdefault(key, (0.0, 0.0))
     if value is not None:
         for group in ALTERNATIVES.get(parent, ()):
             for other in group if key in group else ():

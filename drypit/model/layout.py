@@ -12,6 +12,7 @@ import shapely
 from drypit.model import limits
 from drypit.model.barriers import Barrier, strip
 from drypit.model.domain import Domain
+from drypit.model.enclosing import with_edge
 from drypit.model.meshing import Mesh
 from drypit.model.patches import Patch, Trench, Water
 from drypit.model.shapes import Circle, Floats, Ints, Shape, norm
@@ -211,10 +212,9 @@ class Layout:
 
     def with_pit_edge(self) -> "Layout":
         """Return the layout to mesh, which has the pit's edge and the drains among its walls."""
-        strips = [x for x in (self.pit_edge, *(trench.strip for trench in self.trenches)) if x and x not in self.walls]
-        if not strips:
-            return self
-        return replace(self, walls=tuple(sorted((*self.walls, *strips), key=lambda wall: -wall.inner.area)))
+        walls = self.walls if self.pit_edge is None else with_edge(self.walls, self.pit_edge)
+        walls += tuple(trench.strip for trench in self.trenches if trench.strip not in walls)
+        return self if walls == self.walls else replace(self, walls=tuple(sorted(walls, key=lambda x: -x.inner.area)))
 
     def zones_within(self, index: int) -> list[int]:
         """Return the zones inside the inner face of a wall."""

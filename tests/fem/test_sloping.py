@@ -116,7 +116,7 @@ def test_a_well_in_a_wedge_yields_what_the_series_in_its_slope_gives():
     project = aquifer(lambda x, y: np.array([1, -1]) * (1 + x / length), corners(110), screen=(20, -1))
     log = math.log(reach / bore)
     expected = 2 * math.pi * 1e-4 * 2 / (log + (reach / length) ** 2 / 16)
-    result = drypit.solve(project, accuracy=0.002)
+    result = drypit.solve(project, accuracy=3e-4)
     assert result.discharge == pytest.approx(expected, rel=3e-4)
     assert result.discharge != pytest.approx(2 * math.pi * 1e-4 * 2 / log, rel=2e-3)
 
