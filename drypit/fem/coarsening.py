@@ -50,12 +50,14 @@ class Level:
     coarse: PlanMatrices
 
     @cached_property
-    def lags(self) -> Ints:
-        """For each entry, how many batches after its row a forward sweep comes to its column."""
+    def lags(self) -> Ints | None:
+        """For each entry, how many batches after its row a forward sweep comes to its column. None if it comes twice."""
         turns, first = np.full(self.grid.plan.count + 1, -1), 0
         for group in self.schedule:
             turns[group.members] = first + np.arange(len(group.members))[:, None, None]
             first += len(group.members)
+        if sum((group.members >= 0).sum() for group in self.schedule) > (turns[:-1] >= 0).sum():
+            return None
         pattern = self.grid.plan.pattern
         return turns[pattern.others] - turns[pattern.rows]
 

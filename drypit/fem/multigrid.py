@@ -112,7 +112,7 @@ class Blocks:
 class _Smoother:
     def __init__(self, level: Level, operator: Columnar) -> None:
         self._operator = self._earlier = self._later = operator
-        if isinstance(operator, Stored):
+        if isinstance(operator, Stored) and level.lags is not None:
             # Reading the matrix is most of the work. The forward sweep starts from nothing, so it needs only the columns
             # that it has been through; and what it leaves unbalanced comes from the others alone.
             self._earlier = replace(operator, part=level.lags < 0)
