@@ -38,6 +38,8 @@ def styled() -> Iterator[None]:
         "grid.color": "#dde2e8",
         "legend.frameon": False,
         "figure.constrained_layout.use": True,
+        "figure.constrained_layout.wspace": 0.05,
+        "figure.constrained_layout.hspace": 0.04,
     }
     with _STYLE_LOCK, matplotlib.style.context(["default", style]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")

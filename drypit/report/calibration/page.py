@@ -15,6 +15,7 @@ from drypit.language import Language, Text, check_language, translate
 from drypit.report.calibration import data, figures, tables
 from drypit.report.drawing import embed, styled
 from drypit.report.page import render
+from drypit.report.site.ground.page import drawings
 from drypit.report.site.inputs import input_tables
 from drypit.report.site.shown import percent
 from drypit.report.table import NOTHING
@@ -74,6 +75,7 @@ def _page(result: Calibrated, lang: Language) -> str:
     with styled():
         agreement = embed(figures.agreement_figure(result, lang))
         records = [(stage, embed(figure)) for stage, figure in figures.record_figures(result, lang)]
+        ground = list(drawings(result.project, None, lang))
     known = all(item.status == "fitted" for item in result.estimates) and not result.fit.exact
     return render(
         "calibration.html",
@@ -90,5 +92,6 @@ def _page(result: Calibrated, lang: Language) -> str:
         records=records,
         model=translate(MODELS[result.model], lang),
         error=percent(result.fit.confirmed.error),
+        ground=ground,
         inputs=input_tables(result.project),
     )

@@ -6,8 +6,11 @@ from typing import Any
 
 from drypit.files.output import staged, to_json
 from drypit.language import Language, Text, translate
+from drypit.model.project import layout_of
 from drypit.report.drawing import embed, styled
 from drypit.report.page import render
+from drypit.report.site.ground.page import drawings
+from drypit.report.site.ground.traces import is_plain
 from drypit.report.site.inputs import input_tables
 from drypit.report.study import data, spread, tables
 from drypit.report.study.labels import Labels
@@ -64,4 +67,8 @@ def _figures(labels: Labels, lang: Language) -> dict[str, Any]:
     }
     with styled():
         found = {name: (figure := make(labels, lang)) and embed(figure) for name, make in makers.items()}
-        return found | {"sweeps": [(embed(figure), caption) for figure, caption in sweep_figures(labels, lang)]}
+        project = labels.plan.study.project
+        ground = [] if is_plain(layout_of(project)) else list(drawings(project, None, lang))
+        return (
+            found | {"ground": ground} | {"sweeps": [(embed(x), caption) for x, caption in sweep_figures(labels, lang)]}
+        )
