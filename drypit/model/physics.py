@@ -2,8 +2,13 @@
 
 from itertools import combinations
 
+import numpy as np
+import shapely
+
 from drypit.errors import InputError, naming
+from drypit.model import limits
 from drypit.model.layout import Layout
+from drypit.model.patches import Water
 from drypit.model.site import Surface
 
 
@@ -26,11 +31,10 @@ def check_physics(site: Layout) -> None:
                 raise InputError('"sy" is missing. A moving water table needs the specific yield of the layer.')
     if site.drains and not site.has_soils and site.strata.water_levels.max() <= base:
         raise InputError(f"ground: water_level is not above the base of the ground ({base:g} m). Give an elevation.")
-    plain = not (site.waters or site.trenches or site.domain.boundaries or any(ground.gradient))
-    if site.drains and not (plain and site.terrain.flat and all(wall.profile is None for wall in site.walls)):
-        raise InputError(
-            "ground: a water table needs level layers and toes, and no river, drain, boundary or gradient."
-        )
+    if site.drains and not (site.terrain.flat and all(wall.profile is None for wall in site.walls)):
+        raise InputError("ground: a water table needs level layers and toes.")
+    for water in site.waters if site.drains else ():
+        _check_river(site, water)
     if site.floor is not None:
         _check_floor(site, site.floor)
     for surface in site.surfaces:
@@ -44,6 +48,19 @@ def check_physics(site: Layout) -> None:
             raise InputError(
                 f'wells "{well.name}": a slug has no steady state. Add a [time] table with report = [...].'
             )
+
+
+def _check_river(site: Layout, water: Water) -> None:
+    """Refuse a river whose water stands below its bed where it passes the pit. It could feed nothing."""
+    xy = np.array(shapely.shortest_line(water.area, shapely.Point(0, 0)).coords[0])
+    river, bed = water.river, min(water.bed, site.terrain.bounds(xy)[0])
+    level = site.water_level + float(site.rise(xy)) if river.level is None else river.level
+    if level < bed - limits.TOLERANCE:
+        lies = "the top of the ground, on which it lies" if river.bed is None else "its bed"
+        raise InputError(
+            f'rivers "{river.name}": its level ({level:g} m) is below {lies} ({bed:g} m). '
+            "Give the elevation of its bed, below its level."
+        )
 
 
 def _check_floor(site: Layout, floor: float) -> None:

@@ -4,13 +4,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from drypit.fem.draining.lateral import Flat, Tangent
 from scipy import sparse
 
 from drypit.fem.coarsening import Level
 from drypit.fem.draining import linear
+from drypit.fem.factors import aligned
 from drypit.fem.fields import combine, cuts_of, inner
+from drypit.fem.lanes import WIDTH
 from drypit.fem.multigrid import Blocks, Preconditioner, VCycle, factorised
-from drypit.fem.operator import Operator, PlanMatrices
 from drypit.fem.plans import Plan, Triangles
 from drypit.fem.threads import spread
 from drypit.model.shapes import Floats, Ints
@@ -22,35 +24,40 @@ _MOST_ITERATIONS = 15
 class Jacobian:
     """The derivative of each node's water balance by the potentials. See `linear` for the parts."""
 
-    plan: PlanMatrices
-    transmissivity: Floats
+    across: Flat | Tangent
     bands: Floats
+    anchors: Floats | None
+    """The conductance from each node to a bank, a river or a drain. A coarse column may miss those, so it sums them."""
     curvature: Floats
     screens: Ints
     wells: Floats
 
     @cached_property
+    def _diagonals(self) -> Floats:
+        return self.bands if self.anchors is None else self.bands + self.anchors[:, None] * [[0], [1], [0]]
+
+    @cached_property
     def matrix(self) -> linear.Matrix:
-        own = np.full(self.plan.count, -1, dtype=np.int32)
+        own = np.full(len(self.bands), -1, dtype=np.int32)
         own[self.screens] = np.arange(len(self.screens))
-        return *self.plan.arrays[:4], self.transmissivity, self.bands, self.curvature, own, self.wells
+        return *self.across.arrays, self._diagonals, self.curvature, own, self.wells
 
     def residual(self, field: Floats, load: Floats) -> Floats:
-        result = np.empty_like(field)
-        spread(linear.residual, cuts_of(field.shape), self.matrix, field, load, result)
+        result, room = np.empty_like(field), field.shape[1] + WIDTH
+        arguments = self.matrix, field, load, result
+        spread(lambda *part: linear.residual(*part, aligned(room), *arguments), cuts_of(field.shape))
         return result
 
     def direct(self, fixed: Ints) -> Preconditioner:
         """Return the exact solver, with no change on the `fixed` columns."""
         count, _, levels = self.bands.shape
-        own = np.pad(self.bands, ((0, 0), (1, 1), (0, 0)))
+        own = np.pad(self._diagonals, ((0, 0), (1, 1), (0, 0)))
         own[self.screens, 2] += self.wells[:, 0]
         for row, left in enumerate((1, -2, 1)):
             for column, right in enumerate((1, -2, 1)):
                 own[:, 2 + column - row, row : row + levels - 1 : 2] += left * right * self.curvature
         own[fixed, 2] = 1e30 * np.abs(own).max()
-        across = np.pad(self.transmissivity[:, None], ((0, 0), (2, 2), (0, 0)))
-        matrix = Operator(self.plan, across, 0 * across, wells=np.arange(count), extra=own).assembled()
+        matrix = replace(self.across.operator(), wells=np.arange(count), extra=own).assembled()
         well, rows, columns = np.nonzero(self.wells[:, 1, :, None] * self.wells[:, 2, None])
         joins = self.wells[well, 1, rows] * self.wells[well, 2, columns]
         places = self.screens[well] * levels + rows, self.screens[well] * levels + columns
@@ -70,7 +77,8 @@ def preconditioner(jacobian: Jacobian, plan: Plan, areas: Floats) -> Preconditio
         smoothers.append(_Smoother(level, jacobian))
         growth = (level.restriction @ areas / areas[level.kept])[:, None]
         bands, curvature = jacobian.bands[level.kept] * growth[..., None], jacobian.curvature[level.kept] * growth
-        jacobian = replace(jacobian, plan=grid.plan, bands=bands, curvature=curvature, screens=grid.screens)
+        anchors = None if jacobian.anchors is None else level.restriction @ jacobian.anchors
+        jacobian = Jacobian(jacobian.across.coarsened(level), bands, anchors, curvature, grid.screens, jacobian.wells)
         areas = level.restriction @ areas
     return VCycle(levels, smoothers, jacobian.direct(grids[-1].fixed))
 

@@ -1,7 +1,8 @@
 """The kernels of a Newton step's linear system, which is not symmetric. Its unknown is the change of potential.
 
-A `matrix` is the tuple (starts, others, regions, stiffness, transmissivity, bands, curvature, own, wells): the
-plan stiffness times each region's transmissivity, level by level; three diagonals down each column; the
+A `matrix` is the tuple (starts, others, regions, stiffness, transmissivity, stored, bands, curvature, own, wells): the
+plan stiffness times each region's transmissivity, level by level, or else five `stored` diagonals for each entry of
+the plan; three diagonals down each column; the
 quadratic elements' curvature; and, on column i where own[i] >= 0, the diagonal wells[own[i], 0] and the outer
 product of wells[own[i], 1] and wells[own[i], 2], by which a well's level joins its nodes.
 
@@ -12,10 +13,12 @@ import numpy as np
 
 from drypit.fem.compiler import inlined, kernel
 from drypit.fem.factors import Batches, Indices, collect, deal, decompose, place_beside, stand_in, substitute
+from drypit.fem.kernels import stored_row
 from drypit.fem.lanes import WIDTH, each, get_some, put_some
 from drypit.model.shapes import Floats
 
-Matrix = tuple[Indices, Indices, Indices, Floats, Floats, Floats, Floats, Indices, Floats]
+Across = tuple[Indices, Indices, Indices, Floats, Floats, Floats]
+Matrix = tuple[Indices, Indices, Indices, Floats, Floats, Floats, Floats, Floats, Indices, Floats]
 
 
 @inlined
@@ -43,21 +46,26 @@ def _bend(curvature: Floats, i: int, x: Floats, y: Floats) -> None:
 
 @inlined
 def _row(matrix: Matrix, i: int, x: Floats, y: Floats) -> None:
-    starts, others, regions, stiffness, weights, bands, curvature, own, wells = matrix
-    _along(starts, others, regions, stiffness, weights, i, x, y)
+    """y = column i of the product. It is padded to whole sets of lanes."""
+    starts, others, regions, stiffness, weights, stored, bands, curvature, own, wells = matrix
+    levels = x.shape[1]
+    if len(stored):
+        stored_row(others, regions, stored, starts[i], starts[i + 1], x, y)
+    else:
+        _along(starts, others, regions, stiffness, weights, i, x, y)
     _bend(curvature, i, x, y)
-    for z in range(len(y)):
+    for z in range(levels):
         y[z] += bands[i, 1, z] * x[i, z]
-    for z in range(len(y) - 1):
+    for z in range(levels - 1):
         y[z] += bands[i, 2, z] * x[i, z + 1]
-    for z in range(len(y) - 1):
+    for z in range(levels - 1):
         y[z + 1] += bands[i, 0, z + 1] * x[i, z]
     well = own[i]
     if well >= 0:
         level = 0.0
-        for z in range(len(y)):
+        for z in range(levels):
             level += wells[well, 2, z] * x[i, z]
-        for z in range(len(y)):
+        for z in range(levels):
             y[z] += wells[well, 0, z] * x[i, z] + wells[well, 1, z] * level
 
 
@@ -78,25 +86,40 @@ def bend(first: int, last: int, curvature: Floats, x: Floats, y: Floats) -> None
 
 
 @kernel
-def residual(first: int, last: int, matrix: Matrix, x: Floats, b: Floats, y: Floats) -> None:
+def residual(first: int, last: int, product: Floats, matrix: Matrix, x: Floats, b: Floats, y: Floats) -> None:
     """y = b - A x."""
     for i in range(first, last):
-        _row(matrix, i, x, y[i])
+        _row(matrix, i, x, product)
         for z in range(x.shape[1]):
-            y[i, z] = b[i, z] - y[i, z]
+            y[i, z] = b[i, z] - product[z]
+
+
+@kernel
+def tangent(first: int, last: int, others: Indices, along: Floats, turning: Floats, gains: Floats, out: Floats) -> None:
+    """Fill in the diagonals of these entries: `along`, plus `turning` times the gain of the node that it acts on."""
+    levels = gains.shape[1]
+    for entry in range(first, last):
+        for d in range(5):
+            for z in range(max(0, 2 - d), min(levels, levels + 2 - d)):
+                out[entry, d, z] = turning[entry, d, z] * gains[others[entry], z + d - 2]
+        for z in range(levels):
+            out[entry, 2, z] += along[entry, z]
 
 
 @inlined
 def _assemble(
     matrix: Matrix, members: Indices, slots: Indices, places: Indices, p: int, lane: int, out: Floats
 ) -> None:
-    """Add the rows of one column to its batch, all but a well's outer product."""
-    starts, others, regions, stiffness, weights, bands, curvature, own, wells = matrix
+    """Add the rows of one column to its batch, all but a well's outer product. Other columns act on the same level."""
+    starts, others, regions, stiffness, weights, stored, bands, curvature, own, wells = matrix
     i, levels = members[p, lane], bands.shape[2]
     for entry in range(starts[i], starts[i + 1]):
         q = place_beside(members, places, lane, others[entry])
-        for z in range(levels if q >= 0 else 0):
+        for z in range(levels if q >= 0 and not len(stored) else 0):
             out[WIDTH * slots[p, q - p, 2, z] + lane] += stiffness[entry] * weights[regions[entry], z]
+        for d in range(5 if q >= 0 and len(stored) else 0):
+            for z in range(levels):
+                out[WIDTH * slots[p, q - p, d if q == p else 2, z] + lane] += stored[entry, d, z]
     for z in range(levels):
         for d in range(max(0, 1 - z), min(3, levels + 1 - z)):
             out[WIDTH * slots[p, 0, d + 1, z] + lane] += bands[i, d, z]
@@ -134,7 +157,7 @@ def factorise(
     joins: Floats,
 ) -> None:
     """Factorise each batch of blocks. `joins` gets each well's term of the Sherman-Morrison formula."""
-    (members, order, structure, factors), own, wells = blocks, matrix[7], matrix[8]
+    (members, order, structure, factors), own, wells = blocks, matrix[8], matrix[9]
     for batch in range(first, last):
         for p in range(members.shape[1]):
             for lane in range(WIDTH):
@@ -170,8 +193,8 @@ def relax(
     b: Floats,
 ) -> None:
     """One Gauss-Seidel sweep over blocks of whole columns."""
-    (members, order, structure, factors), own, wells = blocks, matrix[7], matrix[8]
-    product = local[WIDTH * order.size : WIDTH * order.size + order.shape[1]]
+    (members, order, structure, factors), own, wells = blocks, matrix[8], matrix[9]
+    product = local[WIDTH * order.size :]
     for step in range(first, last):
         batch = first + last - 1 - step if back else step
         for p in range(members.shape[1]):

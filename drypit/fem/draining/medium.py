@@ -6,10 +6,11 @@ from functools import partial
 
 import numpy as np
 
+from drypit.fem.contacts import held_heads
 from drypit.fem.draining.balance import Balance, Equations
 from drypit.fem.draining.network import Network
 from drypit.fem.draining.newton import newton, steady
-from drypit.fem.flow import Budget, Flow, Outcome, Progress, TimeStep, inside_wall
+from drypit.fem.flow import Budget, Flow, Outcome, Progress, TimeStep, inside_wall, through_boundaries
 from drypit.fem.space import Space
 from drypit.fem.system import Conditions, Screen, State
 from drypit.model.shapes import Floats
@@ -27,9 +28,11 @@ class Draining:
         site = space.site
         self.space, self.network = space, Network(space, dug=True)
         self._screens, self._progress = screens, progress
-        self.resting = self.network.at_rest(space.at_boundary(site.strata.water_levels))
+        levels = space.at_boundary(site.strata.water_levels) + site.rise(space.plan.xy)[:, None]
+        levels[space.plan.boundary] = held_heads(space)
+        self.resting = self.network.at_rest(levels)
         self.resting_levels = np.full(len(screens), site.strata.water_levels[0])
-        if site.ground.rainfall or np.ptp(site.natural_levels) > 0:
+        if site.ground.rainfall or np.ptp(site.natural_levels) > 0 or self.network.sloping:
             before = Equations(Network(space, dug=False), screens, entry, self.resting_levels)
             idle = partial(Balance, before, Conditions.of_rates(np.zeros(len(screens))))
             start = (
@@ -68,31 +71,41 @@ class Draining:
     def drawdown(self, field: Floats) -> Floats:
         floor = self.space.site.floor
         if floor is not None:  # In the pit's open space, the water stands at the floor.
-            field = np.where(self.network.across == 0, floor, field)
+            field = np.where(self.network.absent, floor, field)
         return self.resting_head - self.network.water_levels(field)
 
     def outcome(self, state: State, step: TimeStep | None) -> Outcome:
         balance, space = self._last, self.space
         assert balance is not None and balance.heads is state.field
         accounts = balance.accounts
-        top, bottom = (
-            -sum(flow for name, flow in accounts.items() if name.startswith(side)) for side in ("top", "bottom")
+        top, bottom, banks = (
+            -sum(flow for name, flow in accounts.items() if name.startswith(kinds)) + 0.0
+            for kinds in (("top", "river"), "bottom", "bank")
         )
-        budget = Budget(-accounts["boundary"], top=top + 0.0, bottom=bottom + 0.0, storage=-accounts["storage"] + 0.0)
+        budget = Budget(
+            float(balance.entering.sum()) + banks, top=top, bottom=bottom, storage=-accounts["storage"] + 0.0
+        )
         index = space.site.pit_wall
         if index is not None and (step is None or step.reported):
             inside = inside_wall(space, index, self._screens)
             in_this_wall = space.materials.above_toe & (space.plan.regions.zones == 2 * index + 1)[:, None]
-            wall = -float(balance.conduct(self.network.over_cells(space.conductivity[0] * in_this_wall))[inside].sum())
+            wall = -float(balance.conduct(self.network.lateral_within(in_this_wall))[inside].sum())
             budget = replace(budget, wall=wall, base=-float(balance.conducted[inside].sum()) - wall)
-        surfaces = {name.partition(":")[2]: flow for name, flow in accounts.items() if ":" in name}
-        return Outcome(budget, accounts["sump"], surfaces, self._seepage_tops(balance), balance.gross / 2)
+        waters = {name: -flow + 0.0 for name, flow in balance.named("bank", "river").items()}
+        return Outcome(
+            budget,
+            accounts["sump"],
+            balance.named("top", "bottom"),
+            self._seepage_tops(balance),
+            balance.gross / 2,
+            through_boundaries(space, balance.entering) | waters,
+            balance.named("drain"),
+        )
 
     def _seepage_tops(self, balance: Balance) -> Floats:
         """Return the highest elevation at which water enters each well, or its level if that is higher."""
-        cells, tops = self.network.ground[2], balance.levels.copy()
+        tops = balance.levels.copy()
         for well, (screen, flows) in enumerate(zip(self._screens, balance.seepage, strict=True)):
-            wet = np.flatnonzero((flows > 1e-4 * np.abs(flows).sum()) & (cells[screen.levels, 1] > tops[well]))
-            if len(wet):
-                tops[well] = max(tops[well], cells[screen.levels[wet[0]], 1])
+            z = self.space.elevations[screen.columns[0], screen.levels]
+            tops[well] = z[flows > 1e-4 * np.abs(flows).sum()].max(initial=tops[well])
         return tops

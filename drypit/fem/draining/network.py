@@ -4,46 +4,73 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from drypit.fem.draining.films import Films
+from drypit.fem.draining.lateral import Flat, Tilted, by_half
 
-from drypit.fem.draining import physics, soils
+from drypit.fem.draining import physics, readings, soils
 from drypit.fem.fields import cuts_of
 from drypit.fem.space import Space
 from drypit.fem.threads import spread
 from drypit.model.shapes import Floats
 
+FLUSH = 2e-4
+"""Metres within which a sloping level counts as lying on the pit's floor."""
+_COLLAPSED = 1e-4
+"""An element that has thinned to nothing resists like this share of the ground's depth in its loosest soil."""
+
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """The cells of a space, before the pit is dug or after."""
+    """The cells of a space, before the pit is dug or after. Their shapes have a row for each column, or one for all."""
 
     space: Space
     dug: bool
 
     @cached_property
-    def curved(self) -> np.ndarray:
-        """Which elements of a column stay saturated, and so stay quadratic. The others are two linear ones."""
-        return self.space.z[:-1:2] <= self.space.site.lowest_head + 1e-9
+    def sloping(self) -> bool:
+        return self.space.slopes is not None
 
     @cached_property
-    def halves(self) -> Floats:
-        """The height of each level's cell above its node and below it. They add up to Simpson's weights if curved."""
-        outer = self.space.heights * np.where(self.curved, 1 / 6, 1 / 4)
-        inner = self.space.heights / 2 - outer
-        below = np.append(np.column_stack([outer, inner]), 0)
-        return np.column_stack([np.append(0, np.column_stack([inner, outer])), below])
+    def z(self) -> Floats:
+        return self.space.elevations if self.sloping else self.space.z[None]
+
+    @cached_property
+    def heights(self) -> Floats:
+        return (-np.diff(self.z[:, ::2])).clip(0)
+
+    @cached_property
+    def curved(self) -> np.ndarray:
+        """Which elements of a column stay saturated, and so stay quadratic. The others are two linear ones."""
+        return self.z[:, :-1:2].max(axis=0) <= self.space.site.lowest_head + 1e-9
 
     @cached_property
     def ground(self) -> physics.Ground:
-        space, z = self.space, self.space.z
+        space, z = self.space, self.z
         site, sharp = space.site, not space.site.has_soils
         gaps = space.layers.repeat(2)
         layers = np.column_stack([np.append(gaps[0], gaps), np.append(gaps, gaps[-1])])
-        conductances = site.strata.k[layers] * self.halves
-        meetings = z[1:] if sharp else (z[1:] + z[:-1]) / 2
-        top, bottom = z + self.halves[:, 0], z - self.halves[:, 1]
-        share = conductances[:, 0] / conductances.sum(axis=1)
-        cells = np.column_stack([top, z, bottom, share, np.append(z[0], meetings), np.append(meetings, z[-1])])
+        # A saturated cell's mean is that at its centroid, which on a slope would not keep its distance from the node.
+        halves = above, below = by_half(self.heights * ~(self.curved & self.sloping), self.curved)
+        least = (0.05 * (above + below) + 1e-12) * self.sloping  # A layer that pinches out keeps its say.
+        upper, lower = (site.strata.k[layers[:, side]] * np.maximum(halves[side], least) for side in (0, 1))
+        upper[:, 0] = lower[:, -1] = 0
+        meetings = z[:, 1:] if sharp else (z[:, 1:] + z[:, :-1]) / 2
+        meetings = np.hstack([z[:, :1], meetings, z[:, -1:]])
+        cells = np.stack([z + above, z, z - below, upper / (upper + lower), meetings[:, :-1], meetings[:, 1:]], axis=-1)
         return soils.tables(site.layers, steady=site.times is None), layers, cells, sharp
+
+    @property
+    def cells(self) -> Floats:
+        """Those of `ground`, for every column."""
+        return np.broadcast_to(self.ground[2], (*self.space.shape, 6))
+
+    @cached_property
+    def offsets(self) -> Floats:
+        """What a saturated cell's head is above its mean potential."""
+        tables, layers, cells, _ = self.ground
+        top, z, bottom, share = np.moveaxis(cells[..., :4], -1, 0)
+        saturated = tables[layers, physics.POTENTIAL, -2]
+        return share * ((top + z) / 2 - saturated[:, 0]) + (1 - share) * ((z + bottom) / 2 - saturated[:, 1])
 
     @cached_property
     def areas(self) -> Floats:
@@ -64,20 +91,36 @@ class Network:
         """For each zone, which elements of its column are there."""
         return ~(self.space.dug & self.dug)
 
-    def over_cells(self, of_elements: Floats | np.ndarray) -> Floats:
-        """Integrate a property of each zone's elements over each level's cell."""
-        gaps = (of_elements * self.present).repeat(2, axis=1)
-        return np.pad(gaps, ((0, 0), (1, 0))) * self.halves[:, 0] + np.pad(gaps, ((0, 0), (0, 1))) * self.halves[:, 1]
+    def _over_cells(self, of_elements: Floats | np.ndarray) -> Floats:
+        """Integrate a property of each zone's elements over each node's cell."""
+        return np.add(*by_half(self.areas @ (of_elements * self.present) * self.heights, self.curved))
+
+    def lateral_within(self, where: np.ndarray | bool) -> Flat | Tilted:
+        """Return what gives the flow in plan, through some of each zone's elements or through all."""
+        space = self.space
+        k = space.conductivity[0] * self.present * where
+        if not self.sloping:
+            return Flat(space.plan.matrices, np.add(*by_half(k * self.heights, self.curved)))
+        assert space.prisms is not None
+        return Tilted.of(space.prisms, k, self.curved, Films.of(space, k))
 
     @cached_property
-    def transmissivity(self) -> Floats:
-        """Of each level, in each zone."""
-        return self.over_cells(self.space.conductivity[0])
+    def lateral(self) -> Flat | Tilted:
+        return self.lateral_within(True)
 
     @cached_property
     def links(self) -> Floats:
         """The conductance from each node to the one below."""
-        return self.areas @ (self.space.conductivity[1] * self.present * 2 / self.space.heights).repeat(2, axis=1)
+        space, kv = self.space, self.space.conductivity[1]
+        if not self.sloping:
+            return self.areas @ (kv * self.present * 2 / self.heights).repeat(2, axis=1)
+        least, links = _COLLAPSED * np.ptp(space.z) / kv.max(), np.zeros_like(self.heights)
+        for region, areas in enumerate(self.areas.T):
+            columns = np.flatnonzero(areas)
+            # What is dug away elsewhere may lie here, with no height, between two layers below the floor.
+            there = self.present[region] | (self.z[columns, 2::2] < (space.site.floor or 0) - FLUSH)
+            links[columns] += 2 * areas[columns, None] * there / np.maximum(self.heights[columns] / kv[region], least)
+        return links.repeat(2, axis=1)
 
     @cached_property
     def upright(self) -> Floats:
@@ -93,26 +136,27 @@ class Network:
     @cached_property
     def soil_areas(self) -> Floats:
         """The area of soil that can fill and drain at each node. A wall has none."""
-        return self.areas @ (self.over_cells(~self.space.in_wall) / self.halves.sum(axis=1))
+        return self._over_cells(~self.space.in_wall) / np.add(*by_half(self.heights, self.curved)).clip(1e-300)
 
     @cached_property
     def elastic(self) -> Floats:
         """The storage of each node under pressure."""
-        return self.areas @ self.over_cells(self.space.materials.ss)
+        return self._over_cells(self.space.materials.ss)
 
-    @cached_property
+    @property
     def across(self) -> Floats:
         """The conductance from each node to all its neighbours in plan."""
-        plan = self.space.plan.matrices
-        columns = np.arange(plan.count)[:, None]
-        return np.asarray(
-            plan.both[columns, columns + plan.count * np.arange(plan.regions)].toarray().real @ self.transmissivity
-        )
+        return self.lateral.own
+
+    @cached_property
+    def absent(self) -> np.ndarray:
+        """The nodes that have been dug away."""
+        return (self.across == 0) & (self.upright == 0)
 
     @cached_property
     def fixed(self) -> np.ndarray:
-        """The nodes on the outer boundary, and those that have been dug away."""
-        fixed = self.across == 0
+        """The nodes that are held on the edge of the ground, and those that have been dug away."""
+        fixed = self.absent.copy()
         fixed[self.space.plan.boundary] = True
         return fixed
 
@@ -136,13 +180,14 @@ class Network:
     @cached_property
     def ceiling(self) -> Floats:
         """A head that no iterate need pass: somewhat above the highest that the water can reach."""
-        z = self.space.z
-        return np.maximum(self.space.site.highest_head + 0.05 * (z[0] - z[-1]), z if self.ground[3] else z - np.inf)
+        margin = 0.05 * np.ptp(self.space.z)
+        own = self.z + margin * self.sloping if self.ground[3] else self.z - np.inf
+        return np.maximum(self.space.site.highest_head + margin, own)
 
     def at_rest(self, levels: Floats) -> Floats:
         """Return the field in which these heads are carried with no flow through dry ground."""
         heads = np.broadcast_to(levels, self.space.shape).copy()
-        return np.maximum(heads, self.ground[2][:, 5]) if self.ground[3] else heads
+        return np.maximum(heads, self.cells[..., 5]) if self.ground[3] else heads
 
     def water_levels(self, field: Floats) -> Floats:
         """Return the head to report. In dry ground it is that of the water below, or the top of a tight layer."""
@@ -153,8 +198,8 @@ class Network:
             drains = any(surface.free_drainage for surface in site.surfaces)
             driest = z[-1] + self.ground[0][:, 0, 0].min() if drains else np.inf
             return np.maximum(field, min(*held, driest, *site.outside_levels))
-        wet = field >= z
-        wet[:, :-1] |= wet[:, 1:]
-        wet[:, -1] = True
-        source = np.minimum.accumulate(np.where(wet, np.arange(len(z)), len(z))[:, ::-1], axis=1)[:, ::-1]
-        return np.maximum(np.take_along_axis(field, source, axis=1), site.strata.perches(z))
+        return np.maximum(readings.under_free_surface(self.space, field), self._perches)
+
+    @cached_property
+    def _perches(self) -> Floats:
+        return readings.perches(self.space)

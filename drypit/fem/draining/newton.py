@@ -26,9 +26,10 @@ class Stalled(SolveError):
         space = balance.network.space
         column, level = np.unravel_index(balance.felt.argmax(), space.shape)
         x, y = space.plan.xy[column] + space.site.origin
-        layer = space.site.strata.names[int(space.site.strata.at(space.z[level]))]
+        layer = space.site.strata.names[space.layers[min(level // 2, len(space.layers) - 1)]]
+        z = space.elevations[column, level]
         super().__init__(
-            f'the heads did not converge near ({x:z.1f}, {y:z.1f}, {space.z[level]:z.2f}), in "{layer}". '
+            f'the heads did not converge near ({x:z.1f}, {y:z.1f}, {z:z.2f}), in "{layer}". '
             "Check the layer's properties, and the levels of the wells near there."
         )
         self.balance = balance

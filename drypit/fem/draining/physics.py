@@ -1,9 +1,9 @@
 """The nonlinear kernels: what each node holds and passes on at a given head.
 
 `ground` is the tuple (tables, layers, cells, sharp). `tables` is from `soils.tables`, and `layers` holds the layer
-above and below each level. Each row of `cells` holds a level's top, its node, its bottom, the upper half's share
-of its conductance, and the elevations at which it meets the level above and the level below. `sharp` is true for
-a free surface.
+above and below each level. `cells` has a table for each column, or one for all. Each row of that holds a level's top,
+its node, its bottom, the upper half's share of its conductance, and the elevations at which it meets the level above
+and the level below. `sharp` is true for a free surface.
 """
 
 import numpy as np
@@ -12,8 +12,17 @@ from drypit.fem.compiler import inlined, kernel
 from drypit.model.shapes import Floats, Ints
 
 Ground = tuple[Floats, Ints, Floats, bool]
+Nodes = tuple[Ints, Ints]
+"""Their columns and their levels."""
 Pair = tuple[float, float]
 POTENTIAL, CONTENT = 1, 3
+
+
+@inlined
+def _column(ground: Ground, i: int) -> Ground:
+    """Return the ground with the cells of one column alone."""
+    tables, layers, cells, sharp = ground
+    return tables, layers, cells[i if len(cells) > 1 else 0], sharp
 
 
 @inlined
@@ -81,8 +90,8 @@ def potential_of(table: Floats, heads: Floats) -> Floats:
 @kernel
 def means(first: int, last: int, ground: Ground, row: int, heads: Floats, values: Floats, slopes: Floats) -> None:
     """Fill in each cell's mean potential or its water, and the slope."""
-    tables, layers, cells, _ = ground
     for i in range(first, last):
+        tables, layers, cells, _ = _column(ground, i)
         for z in range(heads.shape[1]):
             values[i, z], slopes[i, z] = _cell(tables, layers, cells, z, row, heads[i, z])
 
@@ -90,8 +99,8 @@ def means(first: int, last: int, ground: Ground, row: int, heads: Floats, values
 @kernel
 def upright(first: int, last: int, ground: Ground, links: Floats, heads: Floats, out: Floats, bands: Floats) -> None:
     """Add each node's flow up and down its column to `out`, and put the derivatives by head in `bands`."""
-    tables, layers, cells, sharp = ground
     for i in range(first, last):
+        tables, layers, cells, sharp = _column(ground, i)
         for z in range(heads.shape[1] - 1):
             link = links[i, z]
             push, push_slope = _downward(tables, layers, cells, sharp, z, heads[i, z])
@@ -154,14 +163,20 @@ def update(
     links: Floats,
     across: Floats,
     stores: Floats,
+    films: Floats,
     heads: Floats,
     change: Floats,
     new: Floats,
 ) -> None:
-    """Take a Newton step. `across` and `stores` weigh each node's potential and its water in its own balance."""
-    _, _, cells, sharp = ground
+    """Take a Newton step.
+
+    `across`, `stores` and `films` weigh a node's mean potential, its water and its pressure in its own balance. `films`
+    may be empty.
+    """
     bottom = heads.shape[1] - 1
     for i in range(first, last):
+        column = _column(ground, i)
+        _, _, cells, sharp = column
         for z in range(bottom, -1, -1):
             head, step = heads[i, z], change[i, z]
             if step == 0 or min(head, head + step) >= max(cells[z, 0], cells[z, 4]):
@@ -169,8 +184,9 @@ def update(
                 continue
             # A dry node above passes on the same flow whatever happens here, so it holds nothing back.
             above = links[i, z - 1] if z and not (sharp and heads[i, z - 1] <= cells[z - 1, 2]) else 0.0
+            above += films[i, z] if len(films) else 0.0
             weights = across[i, z], stores[i, z], above, links[i, z] if z < bottom else 0.0
-            new[i, z] = _moved(ground, z, weights, head, step)
+            new[i, z] = _moved(column, z, weights, head, step)
             if not sharp or z == bottom or links[i, z] == 0:
                 continue
             node = cells[z + 1, 1]
@@ -201,16 +217,17 @@ def _seep(
 
 
 @kernel
-def seep(ground: Ground, faces: Floats, levels: Ints, potentials: Floats, level: float, out: Floats) -> float:
+def seep(ground: Ground, faces: Floats, nodes: Nodes, potentials: Floats, level: float, out: Floats) -> float:
     """Fill in the flows through a face, and their derivatives by potential and by `level`. Return their sum.
 
     Each row of `faces` is a node's conductance, the level below which the water outside no longer matters to it,
     and the rise above that at which it takes water in freely: 0 if it always does.
     """
-    total = 0.0
+    (columns, levels), total = nodes, 0.0
     for node in range(len(levels)):
+        column = _column(ground, columns[node])
         conductance, cut, ramp = faces[node, 0], faces[node, 1], faces[node, 2]
-        flow, by_potential, by_level = _seep(ground, levels[node], potentials[node], cut, ramp, level)
+        flow, by_potential, by_level = _seep(column, levels[node], potentials[node], cut, ramp, level)
         out[0, node], out[1, node], out[2, node] = (
             conductance * flow,
             conductance * by_potential,
@@ -222,7 +239,7 @@ def seep(ground: Ground, faces: Floats, levels: Ints, potentials: Floats, level:
 
 @kernel
 def settle(
-    ground: Ground, faces: Floats, levels: Ints, potentials: Floats, law: tuple[float, float, float, float], out: Floats
+    ground: Ground, faces: Floats, nodes: Nodes, potentials: Floats, law: tuple[float, float, float, float], out: Floats
 ) -> float:
     """Return the level at which a well takes what the ground gives, and fill in `out` as `seep` does.
 
@@ -232,7 +249,7 @@ def settle(
     low, high, level = -1e9, 1e9, bottom + 1
     for _ in range(200):
         excess = (
-            seep(ground, faces, levels, potentials, level, out) - rate - spring * level + firm * max(bottom - level, 0)
+            seep(ground, faces, nodes, potentials, level, out) - rate - spring * level + firm * max(bottom - level, 0)
         )
         slope = spring + firm * (level < bottom) - out[2].sum()
         low, high = (level, high) if excess > 0 else (low, level)
