@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from drypit.errors import naming
+from drypit.errors import InputError, naming
 from drypit.model.barriers import barrier
-from drypit.model.domain import domain_of
+from drypit.model.domain import Domain, domain_of
 from drypit.model.layout import Bore, Layout
+from drypit.model.outside.fitting import completed, fitted, middle_of
 from drypit.model.patches import Setting
 from drypit.model.shapes import Circle, Floats, Polygon, Shape, on_circle, snap
 from drypit.model.site import Well
@@ -27,13 +28,20 @@ def lay_out(project: "Project") -> Layout:
     """Return the layout of a project."""
     ground, pit = project.ground, project.pit
     origin, outline = _origin(project)
-    terrain = terrain_of(ground.top, project.layers, project.boreholes, origin)
+    outside = None if project.mesh.file is None else fitted(project, origin)
+    terrain = outside.terrain if outside else terrain_of(ground.top, project.layers, project.boreholes, origin)
     places = [_places(well, origin) for well in project.wells]
     heart = _heart(outline, places)
     strata = _typical(project, terrain, heart)
-    domain = domain_of(ground, project.boundaries, origin, heart[0])
+    domain = outside.domain if outside else _domain(project, origin, heart[0])
     walls = [barrier(wall, number, origin, outline, strata, terrain) for number, wall in enumerate(project.walls, 1)]
     setting = Setting(origin, domain, strata, outline, walls)
+    bores = [x for well, xy in zip(project.wells, places, strict=True) for x in _bores(well, xy, strata, terrain)]
+    points = {point.name: np.array([*snap(point.at[:2] - origin), point.at[2]]) for point in project.points}
+    if outside is None:
+        patches = tuple(map(setting.patch, project.zones))
+    else:
+        outside, patches = completed(outside, project.mesh, setting, bores, points)
     return Layout(
         origin=origin,
         domain=domain,
@@ -42,20 +50,25 @@ def lay_out(project: "Project") -> Layout:
         terrain=terrain,
         pit=outline,
         walls=tuple(sorted(walls, key=lambda wall: -wall.inner.area)),
-        bores=tuple(
-            bore for well, xy in zip(project.wells, places, strict=True) for bore in _bores(well, xy, strata, terrain)
-        ),
-        points={point.name: np.array([*snap(point.at[:2] - origin), point.at[2]]) for point in project.points},
+        bores=tuple(bores),
+        points=points,
         mesh=project.mesh,
         ground=ground,
         layers=project.layers,
         surfaces=project.surfaces,
         times=None if project.time is None else np.unique(project.time.report),
         formation_level=None if pit is None or pit.formation_level is None else strata.elevation(pit.formation_level),
-        patches=tuple(map(setting.patch, project.zones)),
+        patches=patches,
         waters=tuple(map(setting.water, project.rivers)),
         trenches=tuple(map(setting.trench, project.drains)),
+        outside=outside,
     )
+
+
+def _domain(project: "Project", origin: Floats, kept: Floats) -> Domain:
+    for boundary in (boundary for boundary in project.boundaries if boundary.line is None):
+        raise InputError(f'boundaries "{boundary.name}": "line" is missing. Add it: [[x, y], [x, y], ...].')
+    return domain_of(project.ground, project.boundaries, origin, kept)
 
 
 def _origin(project: "Project") -> tuple[Floats, Shape | None]:
@@ -64,6 +77,8 @@ def _origin(project: "Project") -> tuple[Floats, Shape | None]:
     if pit is None and project.ground.outline is not None:
         with naming("ground: outline"):
             return Polygon.tidy(project.ground.outline).centroid, None
+    if pit is None and project.mesh.file is not None:
+        return middle_of(project.mesh), None
     if pit is None or pit.outline is None:
         return np.zeros(2), Circle(pit.radius) if pit and pit.radius else None
     with naming("pit: outline"):

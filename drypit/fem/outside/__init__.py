@@ -1,0 +1,1 @@
+"""Flow on a mesh that was made elsewhere, with elements of rising order on its own cells."""

@@ -1,0 +1,1 @@
+"""Ground that is given as a mesh made by another program."""
