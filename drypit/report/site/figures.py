@@ -107,7 +107,7 @@ def plan_figure(simulation: Simulation, lang: Language, *, of_head: bool = False
     taken += [point[None, :2] for point in site.points.values()]
     for zone in np.unique(mesh.zones[mesh.zones % 2 == 0]):  # Each side of a wall gets intervals to suit it.
         seen = np.sort(values[mesh.cells[(mesh.zones == zone) & in_view.all(axis=1)]], axis=None)
-        if len(seen) and seen[-1] - seen[0] > 1e-4:
+        if len(seen) and seen[-1] - seen[0] > 2e-3 * np.ptp(bands.levels):
             low, high = (int(0.3 * len(seen)), -1) if of_head else (0, int(0.7 * len(seen)))
             count = int(np.clip(150 * (seen[high] - seen[low]) / np.ptp(bands.levels), 2, 8))
             levels = MaxNLocator(count).tick_values(seen[low], seen[high] + 1e-6)

@@ -33,7 +33,7 @@ def section(simulation: Simulation, lang: Language) -> dict[str, Any]:
     return {
         "findings": list(findings(simulation)),
         "tables": [times_table(simulation), flows_table(simulation)],
-        "named": bool(_named_flows(simulation)),
+        "caption": _caption(simulation),
         "chart": embed(_chart(simulation, lang)),
     }
 
@@ -96,6 +96,7 @@ def times_table(simulation: Simulation) -> Table:
             *(fixed(np.interp(time, history.times, values), 3) for _, values in curves),
         )
         for time, flow, volume in zip(times, history.flows, history.volumes, strict=True)
+        if curves or _is_pumped(simulation)
     ]
     flows = [with_unit(DISCHARGE, shown.rate_unit), Text("Pumped [m³]", "累積揚水量 [m³]")]
     headings = (Text("Time", "時刻"), *flows, *(with_unit(name, "m") for name, _ in curves))
@@ -104,18 +105,36 @@ def times_table(simulation: Simulation) -> Table:
     )
 
 
-def _named_flows(simulation: Simulation) -> list[tuple[Text, list[float]]]:
-    """Return the flow through each surface, drain, river and open boundary, at each report time."""
+def _named_flows(simulation: Simulation) -> list[tuple[Text, np.ndarray]]:
+    """Return the flow through each surface, drain, river and open boundary at each report time, the way it mostly goes."""
     assert simulation.history is not None
-    outcomes = [flow.outcome for flow in simulation.history.flows]
-    closed = {x.name for x in simulation.project.boundaries if x.kind == "no-flow"}
-    out, into = Text("out", "流出"), Text("in", "流入")
-    return [
-        (Text(f"{name} ({way})", f"{name}（{way.ja}）"), [getattr(outcome, kind)[name] for outcome in outcomes])
-        for kind, way in (("surfaces", out), ("drains", out), ("boundaries", into))
-        for name in getattr(outcomes[0], kind)
-        if way is out or name not in closed
-    ]
+    outcomes, named = [flow.outcome for flow in simulation.history.flows], []
+    closed = {("boundaries", x.name) for x in simulation.project.boundaries if x.kind == "no-flow"}
+    for kind, sign in (("surfaces", 1), ("drains", 1), ("boundaries", -1)):
+        for name in (name for name in getattr(outcomes[0], kind) if (kind, name) not in closed):
+            out = sign * np.array([getattr(outcome, kind)[name] for outcome in outcomes])
+            way, rates = (Text("out", "流出"), out) if out.sum() >= 0 else (Text("in", "流入"), -out)
+            named.append((Text(f"{name} ({way})", f"{name}（{way.ja}）"), rates))
+    return named
+
+
+def _is_pumped(simulation: Simulation) -> bool:
+    project = simulation.project
+    return bool(project.wells or project.drains) or layout_of(project).floor is not None
+
+
+def _caption(simulation: Simulation) -> Text:
+    steps = Text(
+        "Drawdown and discharge at every time step. Dots mark the report times.",
+        "水位低下量と揚水流量の経時変化（点は出力時刻）",
+    )
+    if not _named_flows(simulation):
+        return steps
+    if not (_is_pumped(simulation) or _curves(simulation)):
+        return Text("The flows at the report times.", "出力時刻における流量")
+    return Text(
+        f"{steps} The dashed flows are known at those times only.", f"{steps.ja}。破線の流量は出力時刻だけの値です。"
+    )
 
 
 def flows_table(simulation: Simulation) -> Table:
@@ -136,7 +155,7 @@ def _chart(simulation: Simulation, lang: Language) -> "Figure":
     shown, (unit, size) = Shown(project), time_scale(history.times[-1])
     logarithmic = len(site.events) == 1 and site.times[-1] > 30 * site.times[0]
     kept = history.times >= (site.times[0] / 3 if logarithmic else 0)
-    figure = Figure(figsize=(7, 4.6))
+    figure = Figure(figsize=(7, 4.6 if _curves(simulation) else 3))
     upper, lower = figure.subplots(2, sharex=True, height_ratios=(3, 2))
     for name, values in _curves(simulation):
         (line,) = upper.plot(history.times[kept] / size, values[kept], label=literal(translate(name, lang)).lstrip("_"))
@@ -148,7 +167,7 @@ def _chart(simulation: Simulation, lang: Language) -> "Figure":
     upper.invert_yaxis()
     upper.set_ylabel(translate(with_unit(DRAWDOWN, "m"), lang))
     discharges, named = history.discharges * shown.per_rate, _named_flows(simulation)[:_MOST_POINTS]
-    if project.wells or project.drains or site.floor is not None:
+    if _is_pumped(simulation):
         total = translate(DISCHARGE, lang) if named else None
         lower.plot(history.times[kept][1:] / size, discharges[kept][1:], color=INK if named else BLUE, label=total)
     # A well that is drawn down at once starts at any rate at all, so the scale follows the rest of the run.

@@ -14,6 +14,7 @@ from drypit.model.project import layout_of
 from drypit.report.drawing import embed
 from drypit.report.site import check_maps, checks, data, figures, in_time, results, search, summaries
 from drypit.report.site.cutaway import cutaway_figure
+from drypit.report.site.ground.traces import is_plain
 
 Solved = Simulation | Comparison
 
@@ -87,7 +88,7 @@ def _pictures(simulation: Simulation, lang: Language) -> Iterator[tuple[str, Tex
         at = figures.plan_place(simulation)
         caption = Text(f"Drawdown in plan {at}.", f"水位低下量の平面分布（{at.ja}）")
         yield embed(figures.plan_figure(simulation, lang)), caption
-        if figures.flows_at_rest(simulation):
+        if not is_plain(layout_of(simulation.project)) and figures.flows_at_rest(simulation):
             caption = Text(
                 "Head in the same plan. Water flows here even without pumping.",
                 "同じ面での水頭の分布（揚水前から地下水の流れがあります）",
@@ -105,6 +106,7 @@ def _pictures(simulation: Simulation, lang: Language) -> Iterator[tuple[str, Tex
 def _section_caption(simulation: Simulation) -> Text:
     site = layout_of(simulation.project)
     keys = [
+        (site.layers[1:], "dashed lines part the layers", "破線は層境"),
         (site.walls, "walls are black", "黒は止水壁"),
         (site.bores, "well screens are red", "赤は井戸のスクリーン"),
         (any(wall.stretches for wall in site.walls), "gaps and leaks are orange", "橙は壁の欠損・漏水部"),
@@ -112,6 +114,6 @@ def _section_caption(simulation: Simulation) -> Text:
         (site.patches, "zones are hatched", "ハッチは部分領域"),
         (site.drains, "the blue line is the water table", "青線は地下水面"),
     ]
-    used = [("dashed lines part the layers", "破線は層境"), *(key[1:] for key in keys if key[0])]
-    english, japanese = zip(*used, strict=True)
-    return Text(f"Drawdown in section: {'; '.join(english)}.", f"水位低下量の断面分布（{'、'.join(japanese)}）")
+    english, japanese = [key[1] for key in keys if key[0]], [key[2] for key in keys if key[0]]
+    key = Text(f": {'; '.join(english)}", f"（{'、'.join(japanese)}）") if english else Text("", "")
+    return Text(f"Drawdown in section{key}.", f"水位低下量の断面分布{key.ja}")
