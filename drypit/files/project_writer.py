@@ -11,7 +11,7 @@ from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT, Comment, InlineTable, Item, Table, Whitespace
 
 from drypit.errors import InputError
-from drypit.files.project import from_tables, load
+from drypit.files.project import PATH_KEYS, anchored, from_tables, lists_items, load
 from drypit.files.spelling import Shape, Speller, given, holds_records, unit_in
 from drypit.files.toml import FORMAT, read_toml, toml_text
 from drypit.model import units
@@ -25,13 +25,15 @@ def project_text(project: Project, *, source: Place | None = None, folder: Place
     """Return the text of a file in `folder` that loads as `project`.
 
     Given the `source` file that the project came from, whatever has not changed keeps its comments, its order and
-    its units. A source that can no longer be read, or not be edited faithfully, is passed over.
+    its units, and stays a reference to a drawing or a table if it was one. A source that can no longer be read, or not be edited faithfully, is passed over.
     """
     speller = Speller(Path(folder), _usual_units(project))
     if source is not None:
         with suppress(InputError, TOMLKitError, tomllib.TOMLDecodeError):
             document = tomlkit.parse(toml_text(Path(source)).rstrip("\n") + "\n")
-            _edit(document, load(source), project, speller)
+            old = load(source)
+            _repoint(document, Path(source).parent, speller)
+            _edit(document, old, project, speller)
             if _loads_as(text := document.as_string(), project, speller.folder):
                 return text
     document = tomlkit.document()
@@ -55,7 +57,7 @@ def conductivity_units(source: Place) -> dict[tuple[str, int, str], str]:
     data = read_toml(Path(source))
     return {
         (table, index, key): unit
-        for table in ("layers", "walls")
+        for table in ("layers", "walls", "zones")
         for index, item in enumerate(data.get(table, ()))
         for key in ("k", "kv")
         if (unit := unit_in(item.get(key), units.CONDUCTIVITY))
@@ -78,6 +80,15 @@ def _loads_as(text: str, project: Project, folder: Path) -> bool:
     return from_tables(data, folder) == project
 
 
+def _repoint(value: Any, origin: Path, speller: Speller) -> None:
+    """Make the paths in a file's tables, which lead from `origin`, lead from the folder that it is written to."""
+    for key, item in list(value.items()) if isinstance(value, dict) else enumerate(value):
+        if key in PATH_KEYS and isinstance(item, str):
+            value[key] = tomlkit.item(speller.path(anchored(str(item), origin, key)))
+        elif isinstance(item, dict | list) and key != "where":
+            _repoint(item, origin, speller)
+
+
 def _edit(table: Any, old: Record, new: Record, speller: Speller) -> None:
     """Change `table`, which reads as `old`, so that it reads as `new`."""
     keys, before = given(new), given(old)
@@ -88,19 +99,26 @@ def _edit(table: Any, old: Record, new: Record, speller: Speller) -> None:
     for key in keys:
         value, was = getattr(new, key), getattr(old, key)
         entry = table.get(key)
-        if isinstance(value, Record) and type(was) is type(value) and isinstance(entry, dict):
+        if any(lists_items(key, item) for item in (entry if isinstance(entry, list) else [entry])):
+            if value != was:
+                table[key] = speller.entry(value, Shape.of(new, key))
+        elif isinstance(value, Record) and type(was) is type(value) and isinstance(entry, dict):
             _edit(entry, was, value, speller)
         elif holds_records(value) and isinstance(entry, AoT):
             _edit_tables(entry, was, value, speller)
         elif holds_records(value) and _pairs_up(entry, was, value):
             for item, one, other in zip(entry, was, value, strict=True):
                 _edit(item, one, other, speller)
-        elif entry is None or value != was or (isinstance(value, Path) and entry != speller.path(value)):
+        elif entry is None or value != was or _leads_elsewhere(entry, value, speller):
             nested = isinstance(value, Record) and not isinstance(new, Project)
             inline = nested or isinstance(table, InlineTable) or (entry is not None and not isinstance(entry, dict))
             like = table.get("k") if entry is None and key == "kv" else entry
             table[key] = speller.entry(value, Shape.of(new, key), like, inline=inline)
     _put_tail(table, tail)
+
+
+def _leads_elsewhere(entry: Any, value: Any, speller: Speller) -> bool:
+    return isinstance(value, PathLike) and entry != speller.path(Path(value))
 
 
 def _pairs_up(entry: Any, old: Any, new: tuple[Record, ...]) -> bool:

@@ -10,6 +10,7 @@ from types import UnionType
 from typing import Annotated, Any, Union, get_args, get_origin
 
 import tomlkit
+from pydantic import PlainSerializer
 from pydantic.fields import FieldInfo
 from tomlkit.items import Array, Item
 
@@ -43,6 +44,11 @@ class Shape:
 
     def quantity(self) -> units.Kind | None:
         return next(filter(None, map(_kind_of, _parts(self.hint))), self.kind)
+
+    @property
+    def is_table(self) -> bool:
+        """Whether the value is held as pairs, and written as a table."""
+        return any(isinstance(part, PlainSerializer) and part.func is dict for part in _parts(self.hint))
 
     def item(self, key: object) -> "Shape":
         """Return the shape of the item at an index of a tuple, or at a key of a dict."""
@@ -128,6 +134,10 @@ class Speller:
         return item.multiline(True) if isinstance(item, Array) and len(item.as_string()) > _LINE else item
 
     def _value(self, value: Any, shape: Shape, before: Any) -> Item:
+        if isinstance(value, os.PathLike):
+            return tomlkit.item(self.path(Path(value)))
+        if shape.is_table:
+            return self._value(dict(value), Shape(None, shape.item(0).item(1).quantity()), None)
         if isinstance(value, Record | dict):
             table = tomlkit.inline_table()
             if isinstance(value, Record):
@@ -142,8 +152,6 @@ class Speller:
             array = tomlkit.array()
             array.extend(self._value(v, shape.item(i), earlier[min(i, len(earlier) - 1)]) for i, v in enumerate(value))
             return array
-        if isinstance(value, Path):
-            return tomlkit.item(self.path(value))
         if isinstance(value, float):
             return tomlkit.item(self._number(value, shape.quantity(), before))
         return tomlkit.item(value)

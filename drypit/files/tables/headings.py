@@ -120,7 +120,7 @@ def measure(unit: str) -> tuple[str, float] | None:
     return None
 
 
-def _split(text: str, *, alone: bool) -> tuple[str, str | None]:
+def words_and_unit(text: str, *, alone: bool) -> tuple[str, str | None]:
     """Return a heading's words and its unit. With `alone`, the whole heading may be the unit."""
     text = re.sub(r"(?i)\((lgr|sen) s/n.*|\(\d{4,}\)", "", units.plain(text[:300])).strip()
     bracketed = list(re.finditer(r"[\[(【〔{<]([^\[\]()【】〔〕{}<>]*)[\])】〕}>]", text))
@@ -157,7 +157,7 @@ def read_heading(index: int, texts: Sequence[str], unit: str | None = None) -> C
     """
     if texts and _role(tidy(texts[-1])) == "ms" and not any(_role(tidy(text)) for text in texts[:-1]):
         return Column(index, tuple(texts), "ms", None)
-    parts = [_split(text, alone=row > 0) for row, text in enumerate(texts)][::-1]
+    parts = [words_and_unit(text, alone=row > 0) for row, text in enumerate(texts)][::-1]
     found = [unit for _, unit in parts if unit]
     unit = next((unit for unit in found if measure(unit)), found[0] if found else unit)
     role = next(filter(None, (_role(tidy(words)) for words, _ in parts)), None)

@@ -2,7 +2,7 @@
 
 import re
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -131,7 +131,7 @@ def _table_in(sheet: Sheet, *, strict: bool) -> Table | None:
             continue
         if above is not None:
             logger = loggers.identify(rows[: above + 1])
-            columns = _columns(_heading_rows(rows, above), rows[at : at + 30], logger)
+            columns = _columns(heading_rows(rows, above), rows[at : at + 30], logger)
             keyed = [column for column in columns if column.role in _KEY_ROLES]
             filled = any(cell for column in keyed for cell in row[column.index : column.index + 1])
             if len(columns) > 1 and (filled or not strict) and not (table and _continues(table, columns)):
@@ -166,7 +166,7 @@ def _is_value(cell: str) -> bool:
     return is_number(cell) or bool(stamp_parts(cell))
 
 
-def _heading_rows(rows: list[list[str]], last: int) -> list[list[str]]:
+def heading_rows(rows: list[list[str]], last: int) -> list[list[str]]:
     """Return the row of headings, with up to two rows that lie right above it and belong to it."""
     stack = [rows[last]]
     for row in reversed(rows[max(last - 2, 0) : last]):
@@ -179,10 +179,11 @@ def _heading_rows(rows: list[list[str]], last: int) -> list[list[str]]:
     return stack
 
 
-def _columns(stack: list[list[str]], sample: list[list[str]], logger: loggers.Logger) -> tuple[Column, ...]:
+def stacked(stack: list[list[str]]) -> Iterator[tuple[int, list[str]]]:
+    """Yield the index of each column that has a heading, and its texts from the top down."""
     width = max(map(len, stack))
     stack = [row + [""] * (width - len(row)) for row in stack]
-    columns, spanning = [], [""] * len(stack)
+    spanning = [""] * len(stack)
     for index in range(width):
         own = [row[index] for row in stack]
         for level, text in enumerate(own):
@@ -190,10 +191,15 @@ def _columns(stack: list[list[str]], sample: list[list[str]], logger: loggers.Lo
             begun = any(own[:level])
             spanning[level] = text or ("" if begun or not any(own[level + 1 :]) else spanning[level])
         if any(own):
-            texts = [text for text in spanning if text]
-            column = read_heading(index, texts, logger.units.get(texts[-1].lower()))
-            cells = [cell for row in sample for cell in row[index : index + 1] if not is_missing(cell)]
-            columns.append(_by_content(column, cells, logger))
+            yield index, [text for text in spanning if text]
+
+
+def _columns(stack: list[list[str]], sample: list[list[str]], logger: loggers.Logger) -> tuple[Column, ...]:
+    columns = []
+    for index, texts in stacked(stack):
+        column = read_heading(index, texts, logger.units.get(texts[-1].lower()))
+        cells = [cell for row in sample for cell in row[index : index + 1] if not is_missing(cell)]
+        columns.append(_by_content(column, cells, logger))
     return tuple(columns)
 
 

@@ -1,0 +1,1 @@
+"""Plans in DXF and GeoJSON, as corners and places in metres."""
