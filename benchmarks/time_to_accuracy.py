@@ -44,12 +44,12 @@ def runs_of(name: str) -> Runs:
     """Return each program's settings. One of each is about the cheapest that has the wanted accuracy."""
     project = drypit.load(ROOT / "examples" / f"{name}.toml")
     site, round_pit = layout_of(project), name == "kohsaka-model"
-    steps = [(-1, -1), (-0.6, -0.6), (0.5, 0.5)] if round_pit else [(-1.5, -1.5), (-1, -0.5), (0, 0)]
+    steps = [(-1, -1), (-0.6, -0.6), (0.5, 0.5)] if round_pit else [(-1, -0.5), (0, 0)]
     runs = [
         [partial(by_drypit, project, accuracy) for accuracy in (WANTED[name], 0.001)],
         [partial(by_ngsolve.tuned, site, *step, direct=False) for step in steps],
         [partial(by_ngsolve.by_itself, site, *sizes) for sizes in ([(6,), (3,)] if round_pit else [(6, 1)])],
-        [partial(by_skfem.tuned, site, *step) for step in (steps if round_pit else [(-1.5, -1.5), (-0.6, -0.6)])],
+        [partial(by_skfem.tuned, site, *step) for step in (steps if round_pit else [(-0.6, -0.6), (0, 0)])],
         [partial(by_timflow.two_aquifers, site, *size) for size in ([(16, 3), (24, 6)] if round_pit else [])],
     ]
     return dict(zip(COLOURS, runs, strict=True))

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from drypit.api.optimize import Optimization, optimize
     from drypit.api.site import Design, Solution, Verification, load, simplified_design, solve, verify
     from drypit.api.study import Study, StudyResult, load_study, study
+    from drypit.files.mesh import read_mesh
     from drypit.model.features import Borehole, Boundary, Drain, River, Zone
     from drypit.model.fieldtests.infiltration import InfiltrationTest, Stage
     from drypit.model.fieldtests.pumping import Observation, PumpingTest, Reference, Step
@@ -90,6 +91,7 @@ __all__ = [
     "load_study",
     "load_test",
     "optimize",
+    "read_mesh",
     "read_record",
     "simplified_design",
     "solve",
@@ -109,6 +111,7 @@ _HOMES = {
     "drypit.model.fieldtests.source": ("Window",),
     "drypit.api.site": ("Design", "Solution", "Verification", "load", "simplified_design", "solve", "verify"),
     "drypit.model.project": ("Project",),
+    "drypit.files.mesh": ("read_mesh",),
     "drypit.model.meshing": ("Mesh",),
     "drypit.model.features": ("Borehole", "Boundary", "Drain", "River", "Zone"),
     "drypit.model.site": (
