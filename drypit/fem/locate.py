@@ -34,11 +34,13 @@ class Locator:
     def find(self, xy: Floats, zones: Ints) -> tuple[Ints, Floats]:
         """Return each point's cell, and its local coordinates there.
 
-        Only cells of the point's own zone count, since curved sides follow a round wall closely but not
-        exactly, and the head changes by metres across it. A point in no cell, as in a bore, gets -1.
+        Cells of the point's own zone come first, since curved sides follow a round wall closely but not
+        exactly, and the head changes by metres across it. A point near no cell gets -1.
         """
         points, cells = self._near(xy)
         same = self._mesh.zones[cells] == zones[points]
+        # Where walls meet, the zones of the mesh are not quite those that are drawn.
+        same |= ~np.isin(points, points[same])
         points, cells = points[same], cells[same]
         nodes = self._mesh.xy[self._mesh.cells[cells]]
         local, miss = _invert(nodes, xy[points])

@@ -9,7 +9,7 @@ import shapely
 from drypit.fem.elements import triangle_shapes
 from drypit.meshes.plan import PlanMesh, digest
 from drypit.model.layout import Layout
-from drypit.model.shapes import Floats, Ints, norm
+from drypit.model.shapes import Circle, Floats, Ints, norm
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +38,9 @@ class Regions:
             chainages = wall.inner.chainage(_on_inner_face(mesh, index, cells)) if wall.stretches else np.zeros(0)
             for number, stretch in enumerate(wall.stretches):
                 flags[cells, number] = wall.within(stretch, chainages)
+        xy = _beside_round_walls(site, mesh)
         for number, patch in enumerate(site.patches, most):
-            flags[:, number] = patch.fills is None and shapely.contains_xy(patch.area, *centres(mesh).T)
+            flags[:, number] = patch.fills is None and shapely.contains_xy(patch.area, *xy.T)
         kinds, of_cells = np.unique(np.column_stack([mesh.zones, flags]), axis=0, return_inverse=True)
         return cls(of_cells.ravel(), kinds[:, 0], kinds[:, 1 : 1 + most] > 0, kinds[:, 1 + most :] > 0)
 
@@ -54,6 +55,21 @@ def fingerprint(site: Layout) -> bytes:
 
 def centres(mesh: PlanMesh) -> Floats:
     return np.asarray(triangle_shapes(np.full(2, 1 / 3)) @ mesh.xy[mesh.cells])
+
+
+def _beside_round_walls(site: Layout, mesh: PlanMesh) -> Floats:
+    """Return the centres, each well on its own side of a round face, which a zone follows by chords."""
+    xy = centres(mesh)
+    for index, wall in enumerate(site.walls):
+        if isinstance(wall.inner, Circle):
+            inner, outer = wall.inner.reach, wall.outer.reach
+            margin, radius = min(2e-5 * outer, wall.thickness / 2), norm(xy)
+            ground = np.where(
+                radius < (inner + outer) / 2, radius.clip(max=inner - margin), radius.clip(outer + margin)
+            )
+            wanted = np.where(mesh.zones == 2 * index + 1, radius.clip(inner + margin, outer - margin), ground)
+            xy *= (wanted / radius.clip(1e-30))[:, None]
+    return xy
 
 
 def _on_inner_face(mesh: PlanMesh, index: int, cells: Ints) -> Floats:

@@ -1,5 +1,7 @@
 """Refusing a plan mesh that would give wrong results, and saying where."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import shapely
 
@@ -14,6 +16,14 @@ class FlawError(SolveError):
     def __init__(self, xy: Floats) -> None:
         super().__init__("the plan mesh has slivers.")
         self.xy = xy
+
+
+def check_areas(areas: Sequence[Sequence[Floats]]) -> None:
+    """Given loops that cross, gmsh may never return."""
+    for outer, *holes in areas:
+        reason = shapely.is_valid_reason(shapely.Polygon(outer, holes))
+        if "[" in reason:
+            raise FlawError(np.array(reason.partition("[")[2].rstrip("]").split(), dtype=float))
 
 
 def check_slivers(corners: Floats) -> None:

@@ -14,7 +14,7 @@ from drypit.meshes.bands import Band, band
 from drypit.meshes.collars import Collar, collars
 from drypit.meshes.edge import edge_nodes
 from drypit.meshes.fill import Fill, fill
-from drypit.meshes.flaws import FlawError, check_slivers, check_upright, flawed
+from drypit.meshes.flaws import FlawError, check_areas, check_slivers, check_upright, flawed
 from drypit.meshes.loops import between, parted, sides_of, zipped
 from drypit.meshes.marks import wall_marks
 from drypit.meshes.resolution import Resolution
@@ -239,8 +239,10 @@ class _Builder:
         """Fill each zone between its loops. The loops' own midpoints keep their sides curved."""
         xy = np.vstack(self.xy)
         zones, areas = zip(*((zone, area) for zone, own in loops.items() for area in parted(own, xy)), strict=True)
+        corners = [[xy[loop[::2]] for loop in area] for area in areas]
+        check_areas(corners)
         inlay = stitched([[xy[x] for x in area] for area in areas], *seams) if seams and len(seams[0]) else None
-        new, filled = fill([[xy[loop[::2]] for loop in area] for area in areas], growth, largest, inlay)
+        new, filled = fill(corners, growth, largest, inlay)
         rings = [loop for area in areas for loop in area]
         added = self.add(new if inlay is None else np.vstack([inlay.xy, new]))
         triangles = np.concatenate([*(loop[::2] for loop in rings), added])[np.vstack(filled)]

@@ -147,9 +147,14 @@ def _inner_face(wall: Wall, origin: Floats, pit: Shape | None, thickness: float)
     return inner
 
 
+def follows(line: Face, outline: Face) -> bool:
+    """Return whether all of a line lies on an outline."""
+    return bool(np.abs(outline.distance(line.around(50))).max() <= limits.SNAP)
+
+
 def _open_face(line: Line, pit: Shape | None, thickness: float) -> Line:
     """Stand the wall outside a line that follows the pit's outline, and astride any other."""
-    if pit is None or np.abs(pit.distance(line.around(50))).max() > limits.SNAP:
+    if pit is None or not follows(line, pit):
         return line.grown(-thickness / 2)
     beside = line.corners[:1] + line.sides[:1] / 2 + 3 * limits.SNAP * line.normals[:1]
     return line if pit.distance(beside)[0] > 0 else Line(line.corners[::-1].copy())

@@ -40,7 +40,7 @@ def check_layout(site: Layout) -> None:
                 raise InputError(f"it reaches {beyond}. {remedy.capitalize()}.")
             _check_open(run, walls)
     for first, second in combinations(walls, 2):
-        _check_apart(first, second)
+        _check_apart(site, first, second)
     for bore, clearance in zip(site.bores, site.domain.clearance(site.bore_xy), strict=True):
         with naming(f'wells "{bore.well.name}"'):
             if clearance - bore.radius < _margin(site):
@@ -90,15 +90,22 @@ def _check_open(run: Run, walls: Iterable[Run]) -> None:
                 raise InputError(f"it ends on {host} just where that ends on something else. Move one of the joints.")
 
 
-def _check_apart(first: Run, second: Run) -> None:
+def _check_apart(site: Layout, first: Run, second: Run) -> None:
     joined = any(x.host is other.wall for one, other in ((first, second), (second, first)) for x in one.joints)
     thinnest = min(first.wall.thickness, second.wall.thickness)
     least = min(limits.CLEARANCE, thinnest / 4) if joined else limits.CLEARANCE
-    if first.seen_from(second.wall).distance(second.seen_from(first.wall)) < least:
-        raise InputError(
-            f"{second.wall.label}: it overlaps or touches {first.wall.label}. Remove one, or move them apart. "
-            "Where they should meet, give one as an open line that ends on the other."
-        )
+    if first.seen_from(second.wall).distance(second.seen_from(first.wall)) >= least:
+        return
+    for edge, other in ((first, second), (second, first)):
+        if site.pit_edge is not None and edge.wall.inner is site.pit:
+            raise InputError(
+                f"{other.wall.label}: it crosses the pit's edge, or touches a part of it. Move it clear, or part it there "
+                "into open lines. Those along the edge must be equally thick, and only one may have a sloping toe."
+            )
+    raise InputError(
+        f"{second.wall.label}: it overlaps or touches {first.wall.label}. Remove one, or move them apart. "
+        "Where they should meet, give one as an open line that ends on the other."
+    )
 
 
 def _check_toe(site: Layout, wall: Barrier) -> None:

@@ -115,6 +115,7 @@ def _with_ends(area: shapely.Polygon, lines: Sequence[shapely.LineString]) -> Fl
     for at in shapely.line_locate_point(edge, ends) if ends else ():
         along += [at] if np.abs(np.subtract([*along, edge.length], at)).min() > limits.SNAP else []
     xy = snap(shapely.get_coordinates(shapely.line_interpolate_point(edge, sorted(along))))
+    xy = xy[norm(np.roll(xy, -1, axis=0) - xy) > limits.CLEARANCE]
     # Where a boundary cuts the circle just beside one of its corners, that corner goes.
     lengths = norm(np.roll(xy, -1, axis=0) - xy)
     free = ~np.any([shapely.dwithin(line, shapely.points(xy), limits.SNAP) for line in lines], axis=0)

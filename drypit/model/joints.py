@@ -16,6 +16,8 @@ from drypit.model.shapes import Face, Floats, Line, norm
 
 _STANDOFF = 0.7
 """How many of its own thicknesses from its host a wall gives way to the seal."""
+_GRAZES = "it runs along {}. End it where the two first meet, at an angle of 15° or more."
+_EDGE = "the edge of the ground"
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +119,7 @@ def _joints(
     corners = np.array([wall.inner.corners[-end], wall.outer.corners[-end]])
     cap, thickness = shapely.LineString(corners), wall.thickness
     if domain.clearance(corners).min() < limits.SNAP:
-        at = _standoff(wall, end, within, 0.0, lambda xy: domain.clearance(xy).min(axis=1), "the edge of the ground")
+        at = _standoff(wall, end, within, 0.0, lambda xy: domain.clearance(xy).min(axis=1), _EDGE)
         yield _joint(wall, end, at, None, domain.shape)
     # At a corner of two open walls, only the first ends on the other.
     taken = [
@@ -143,7 +145,7 @@ def _standoff(
     along = within[end] + (1 - 2 * end) * np.arange(0, reach, wall.thickness / 8)
     near = np.flatnonzero(gaps(_across(wall, along)) < _STANDOFF * wall.thickness)
     if len(near) and near[-1] == len(along) - 1:
-        raise InputError(f"it runs along {host}. End it where the two first meet, at an angle of 15° or more.")
+        raise InputError(_GRAZES.format(host))
     return float(along[near[-1] + 1 if len(near) else 0])
 
 
@@ -171,4 +173,6 @@ def _joint(wall: Barrier, end: int, at: float, host: Barrier | None, face: Face)
         middle, sides = face.chainage(landings[:1]), wall.thickness / 2 * np.array([-1, 1])
         landings = face.at((middle + sides) % face.length)
         landings = landings if (landings[1] - landings[0]) @ (starts[1] - starts[0]) > 0 else landings[::-1]
+    if shapely.intersects(*shapely.linestrings(np.stack([starts, landings], axis=1))):
+        raise InputError(_GRAZES.format(_EDGE if host is None else host.label))
     return Joint(host, host is not None and face is host.outer, at, starts, landings)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
@@ -63,6 +63,7 @@ class Setting:
     strata: Strata
     pit: Shape | None
     walls: Sequence[Barrier]
+    _laid: list[shapely.Geometry] = field(default_factory=list)
 
     def patch(self, zone: Zone) -> Patch:
         with naming(f'zones "{zone.name}"'):
@@ -72,10 +73,7 @@ class Setting:
             if zone.layer is not None and zone.layer not in self.strata.names:
                 raise InputError(f"layer: {unknown('layer', zone.layer, self.strata.names)}")
             drawn = shapely.Polygon(shape.corners)
-            faces = [face for wall in self.walls for face in (wall.inner, wall.outer)] + [self.pit]
-            gaps = [(_apart(drawn, face), face) for face in faces if face is not None and not isinstance(face, Line)]
-            gap, face = min(gaps, key=lambda pair: pair[0], default=(math.inf, None))
-            fills = face if gap < limits.SNAP else None
+            fills = self._filled(drawn)
             area = self._within(drawn) if fills is None else shapely.Polygon(fills.corners)
         top, bottom = (math.inf, -math.inf) if zone.span is None else map(self.strata.elevation, zone.span)
         return Patch(
@@ -98,6 +96,19 @@ class Setting:
             footprint = strip(label, _inward(middle, drain.width / 2), drain.width)
         return Trench(drain, footprint, *map(self.strata.elevation, drain.screen))
 
+    def _filled(self, drawn: shapely.Polygon) -> Shape | None:
+        """Return the face of a wall that a zone follows all round, or else the pit's outline if that is clear of walls."""
+        for wall in (wall for wall in self.walls if wall.closed):
+            faces = [face for face in (wall.inner, wall.outer) if _apart(drawn, face) < limits.SNAP]
+            if faces:
+                face = faces[0] if wall.thickness < limits.SNAP else min(faces, key=lambda face: _apart(drawn, face))
+                assert not isinstance(face, Line)
+                return face
+        if self.pit is None or _apart(drawn, self.pit) >= limits.SNAP:
+            return None
+        outline = shapely.LinearRing(self.pit.corners)
+        return None if any(outline.distance(wall.footprint) < limits.SNAP for wall in self.walls) else self.pit
+
     def _polygon(self, outline: Sequence[Sequence[float]]) -> Polygon:
         with naming("outline"):
             return Polygon(snap(Polygon.tidy(outline).corners - self.origin))
@@ -107,13 +118,14 @@ class Setting:
             return Line(snap(Line.tidy(np.array(points)).corners - self.origin))
 
     def _within(self, drawn: shapely.Polygon) -> shapely.Geometry:
-        area = snapped(drawn, self.walls, self.domain)
+        area = snapped(drawn, self.walls, self.domain, self._laid)
         if not area.intersection(shapely.Polygon(self.domain.shape.corners)).area > limits.SNAP**2:
             raise InputError("it lies outside the ground. Move it, or make the ground larger.")
+        self._laid.append(area)
         return area
 
 
-def _apart(drawn: shapely.Polygon, face: Shape) -> float:
+def _apart(drawn: shapely.Polygon, face: Face) -> float:
     return float(shapely.hausdorff_distance(drawn.exterior, shapely.LinearRing(face.corners)))
 
 

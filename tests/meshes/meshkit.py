@@ -51,7 +51,9 @@ def check_mesh(project, step=0, slack=0.01):
     slopes = triangle_slopes(np.array([(0.05, 0.05), (0.9, 0.05), (0.05, 0.9)]))
     assert (np.linalg.det(slopes[:, None] @ mesh.xy[mesh.cells]) > 0).all()
     middles, counts = np.unique(mesh.cells[:, 3:], return_counts=True)
-    bores = [nodes[1::2, 0] for collar, nodes in zip(mesh.collars, mesh.collar_nodes) if not collar.is_node]
+    bores = [
+        nodes[1::2, 0] for collar, nodes in zip(mesh.collars, mesh.collar_nodes, strict=True) if not collar.is_node
+    ]
     assert counts.max() == 2 and set(middles[counts == 1]) == set(np.concatenate([mesh.boundary[1::2], *bores]))
     assert len(np.unique(mesh.cells)) == len(mesh.xy)
 
@@ -85,7 +87,10 @@ def _holes(clay):
     tops = [{"upper": 0, "clay": -4, "sand": -4 - clay.get(xy, 2)} for xy in places]
     layers = [{"name": "upper", "k": 1e-4}, {"name": "clay", "k": 1e-8}, {"name": "sand", "k": 1e-4}]
     wells = [{"name": "DW", "at": [(8, 14)], "radius": 0.2, "screen": (0, -4), "drawdown": 8}]
-    holes = [{"name": f"B{i}", "at": xy, "tops": own, "base": -10} for i, (xy, own) in enumerate(zip(places, tops))]
+    holes = [
+        {"name": f"B{i}", "at": xy, "tops": own, "base": -10}
+        for i, (xy, own) in enumerate(zip(places, tops, strict=True))
+    ]
     return site([THICK | {"toe": -4.5}], layers=layers, boreholes=holes).replace({"wells": wells})
 
 
@@ -137,3 +142,42 @@ SITES = {
     "clay gone along a line": lambda: _holes({(15, 10): 0, (70, 10): 0}),
     "clay gone at a point": lambda: _holes({(15, 10): 0}),
 }
+
+
+def tangle(seed):
+    """Walls, drains, zones and rivers thrown together, with many a corner on or just off a wall or a well."""
+    rng = np.random.default_rng(seed)
+    pit = [PIT, ELL, 30, [(0, 0), (34, -6), (28, 22), (3, 18)]][rng.integers(4)]
+    outline = shapely.Point(0, 0).buffer(30, 90).exterior if pit == 30 else shapely.LinearRing(pit)
+
+    def on_pit():
+        corner = rng.choice(outline.coords)
+        return corner if rng.random() < 0.35 else np.array(outline.interpolate(rng.random(), normalized=True).coords[0])
+
+    def anywhere(reach=70):
+        xy = [on_pit(), np.array((8, 10)), rng.uniform(-reach, reach, 2) + 10][rng.choice(3, p=[0.4, 0.05, 0.55])]
+        return xy + rng.choice([0, 1e-6, 0.01, 0.06, 0.3]) * rng.normal(size=2)
+
+    def kind():
+        return [SHEET, THICK, THICK | {"thickness": 0.2}][rng.integers(3)] | {"toe": rng.choice([-10, -7])}
+
+    def area():
+        return shapely.get_coordinates(shapely.MultiPoint([anywhere() for _ in range(5)]).convex_hull).tolist()
+
+    defects = [{"at": on_pit(), "width": rng.choice([0.002, 0.05, 3])} for _ in range(rng.integers(3))]
+    panels = [{"between": [on_pit(), on_pit()], "toe": -8}] * (rng.random() < 0.3)
+    walls = [kind() | {"defects": defects, "panels": panels}] * (rng.random() < 0.8)
+    for _ in range(rng.integers(3)):
+        start = on_pit()
+        outward = (start - (12, 10)) * rng.choice([0.1, 1, 20]) + rng.normal(size=2)
+        walls.append(
+            _line(start, [start + outward, on_pit(), anywhere()][rng.choice(3, p=[0.6, 0.2, 0.2])], kind=kind())
+        )
+    return site(
+        walls,
+        pit=pit,
+        ground=[None, BOX][rng.integers(2)],
+        zones=[zone(area(), f"Z{number}") for number in range(rng.integers(4))],
+        rivers=[RIVER | {"line": [anywhere(300), anywhere()], "width": rng.choice([2, 30])}] * (rng.random() < 0.4),
+        drains=[DRAIN | {"line": [(4, 4), [(20, 3), on_pit()][rng.integers(2)]]}] * (rng.random() < 0.2),
+    )
