@@ -9,6 +9,7 @@ from drypit.design.checks.flood import HORIZON
 from drypit.design.checks.floor import COVER
 from drypit.design.checks.gauges import SAFEST
 from drypit.design.checks.outcomes import FAILURE, NAMES, Check, plain_name, title
+from drypit.design.simulation import Simulation
 from drypit.design.verification import Comparison
 from drypit.language import Text, translate
 from drypit.model.project import layout_of
@@ -141,14 +142,9 @@ def _fault(check: Check) -> Text:
 
 def check_notes(comparison: Comparison) -> list[Text]:
     """Return what a checker should know about the checks."""
-    simulation, site = comparison.three_d, layout_of(comparison.design.project)
+    simulation = comparison.three_d
     assert simulation.least is not None
     worst = simulation.least.pointwise
-    tapped = sum(site.strata.between(bore.top, bore.bottom) for bore in site.bores) if site.bores else None
-    guide = radius_of_influence(
-        max(simulation.flow.well_drawdowns.max(initial=0), simulation.flow.drawdown.max()),
-        np.average(site.strata.k, weights=tapped),
-    )
     return [
         Text(
             "The drawdown is checked over the whole pit, at the top of each layer to be drained and as the mean over "
@@ -156,15 +152,8 @@ def check_notes(comparison: Comparison) -> list[Text]:
             "水位低下量は掘削域の全域について、排水対象の各層の上面と層平均で照査しました。"
             f"一点での最小値は {worst.drawdown:.3f} m（{place(worst).ja}）です。",
         ),
-        Text(
-            "A well's capacity is 2π·rw·L·√k/15 in metres and seconds, over the length L of screen that water enters by.",
-            "井戸の揚水能力は 2π·rw·L·√k/15（単位は m と s、L は流入のあるスクリーン長）です。",
-        ),
         *_methods(comparison),
-        Text(
-            f"The radius of influence, {site.radius:g} m, is an input. As a guide only, Sichardt's 3000·s·√k gives {guide:.0f} m.",
-            f"影響圏半径 {site.radius:g} m は入力値です。参考として Sichardt の式 3000·s·√k では {guide:.0f} m になります。",
-        ),
+        *_about_radius(simulation),
         Text(
             "The verdict rests on the 3-D values alone. Limits that the project leaves out are customary ones: the "
             "governing code decides the margins required.",
@@ -173,8 +162,26 @@ def check_notes(comparison: Comparison) -> list[Text]:
     ]
 
 
+def _about_radius(simulation: Simulation) -> Iterator[Text]:
+    site, flow = layout_of(simulation.project), simulation.flow
+    if (radius := site.ground.radius_of_influence) is None or not site.domain.natural:
+        return
+    tapped = sum(site.strata_at(x.xy).between(x.top, x.bottom) for x in site.bores) if site.bores else None
+    deepest = max(flow.well_drawdowns.max(initial=0), flow.drawdown.max())
+    guide = radius_of_influence(deepest, np.average(site.strata.k, weights=tapped))
+    yield Text(
+        f"The radius of influence, {radius:g} m, is an input. As a guide only, Sichardt's 3000·s·√k gives {guide:.0f} m.",
+        f"影響圏半径 {radius:g} m は入力値です。参考として Sichardt の式 3000·s·√k では {guide:.0f} m になります。",
+    )
+
+
 def _methods(comparison: Comparison) -> Iterator[Text]:
     names, flood = {check.name for check in comparison.checks}, comparison.assessment.flood
+    if "well_capacity" in names:
+        yield Text(
+            "A well's capacity is 2π·rw·L·√k/15 in metres and seconds, over the length L of screen that water enters by.",
+            "井戸の揚水能力は 2π·rw·L·√k/15（単位は m と s、L は流入のあるスクリーン長）です。",
+        )
     if comparison.checks[0].hand is not None:
         yield Text(
             "By hand, the drawdown in the pit is the simplified method's at the centre, and that at a neighbour is Thiem's.",

@@ -45,7 +45,7 @@ def of_solution(simulation: "Simulation") -> dict[str, Any]:
         **(states[0] if simulation.history is None else _through_time(simulation, states)),
         "error_estimate": simulation.error_estimate,
         "balance_error": simulation.balance_error,
-        "unknowns": simulation.flow.drawdown.size,
+        "unknowns": simulation.flow.space.unknowns,
         "warnings": list(simulation.warnings),
     }
 

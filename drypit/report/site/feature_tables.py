@@ -14,6 +14,7 @@ _RESISTANCE, _SPAN = Text("Resistance", "透水抵抗"), Text("Elevations [m]", 
 _TOE, _WIDTH = Text("Toe [m]", "先端 [m]"), Text("Width [m]", "幅 [m]")
 _KIND, _NATURAL = Text("Kind", "種類"), Text("natural", "初期水位")
 _PIT = Text("the pit's outline", "掘削域の外周")
+_IN_MESH = Text("named in the mesh", "メッシュ内で指定")
 _MOST_LAYERS, _MOST_CORNERS = 7, 8
 
 
@@ -32,11 +33,12 @@ def boreholes(project: Project) -> Iterator[Table]:
 
 
 def zones(project: Project) -> Table:
-    shown, every = Shown(project), Text("all", "すべて")
+    shown, meshed = Shown(project), project.mesh.file is not None
+    every = NOTHING if meshed else Text("all", "すべて")
     rows = [
         (
             x.name,
-            corners(x.outline, _MOST_CORNERS) if x.outline else _PIT,
+            corners(x.outline, _MOST_CORNERS) if x.outline else _IN_MESH if meshed else _PIT,
             x.layer or every,
             span(x.span) if x.span else every,
             shown.k(x.k),
@@ -106,7 +108,7 @@ def boundaries(project: Project) -> Table:
         (
             x.name,
             kinds[x.kind],
-            corners(x.line, _MOST_CORNERS),
+            _IN_MESH if x.line is None else corners(x.line, _MOST_CORNERS),
             NOTHING if x.kind == "no-flow" else _level(x.level),
             _resistance(x.resistance),
         )

@@ -35,6 +35,9 @@ def kind_of_flow(project: Project) -> Text:
 def _site(project: Project) -> Table:
     ground, pit, outline = project.ground, project.pit, layout_of(project).pit
     rows = [(WATER_LEVEL, fixed(ground.water_level))]
+    if (mesh := project.mesh.file) is not None:
+        cells = Text(f"{mesh.path.name}, {mesh.count:,} cells", f"{mesh.path.name}（{mesh.count:,} 要素）")
+        rows.append((Text("Outside mesh", "外部メッシュ"), cells))
     if any(ground.gradient):
         rise, at = "∂h/∂x = {:g}, ∂h/∂y = {:g}".format(*ground.gradient), corners([layout_of(project).origin.tolist()])
         gradient = Text(f"{rise}, from the water level at {at}", f"{rise}（初期水位は {at} での値）")
@@ -79,7 +82,7 @@ def _layers(project: Project) -> Table:
         for x, top, bottom, level in zip(project.layers, logs, logs[1:], site.strata.water_levels, strict=False)
     ]
     headings = (NAME, Text("Top [m]", "上面 [m]"), Text("Bottom [m]", "下面 [m]"), THICKNESS)
-    title = Text("Layers", "地層") if site.terrain.flat else Text("Layers, over the boreholes", "地層（全孔での範囲）")
+    title = Text("Layers", "地層") if site.terrain.flat else Text("Layers, as they range", "地層（場所による範囲）")
     return Table(title, (*headings, f"k [{shown.k_unit}]", f"kv [{shown.k_unit}]", WATER_LEVEL), rows)
 
 

@@ -75,6 +75,7 @@ def _model_section(simulation: Simulation, lang: Language) -> dict[str, Any]:
     whole, plan = simulation.model == "3d", simulation.flow.space.plan
     return {
         "whole": whole,
+        "outside": simulation.flow.space.site.outside is not None,
         "at_end": simulation.history is not None,
         "well_nodes": isinstance(plan, Triangles) and bool(plan.well_nodes),
         "tables": [table(simulation) for table in (results.overview_table, results.wells_table, results.points_table)],

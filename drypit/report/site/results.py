@@ -25,8 +25,9 @@ def overview_table(simulation: Simulation) -> Table:
     def of_which(name: str) -> Text:
         return Text(f'Of which by "{name}"', f"うち「{name}」")
 
+    round_ = project.ground.radius_of_influence is not None and not project.boundaries
     edge = Text("In at the edge of the ground", "解析領域の外周からの流入")
-    edge = Text("In at the radius of influence", "影響圏境界からの流入") if layout_of(project).round else edge
+    edge = Text("In at the radius of influence", "影響圏境界からの流入") if round_ else edge
     flows = [
         (edge, flow.budget.boundary),
         *((of_which(x.name), named.get(x.name)) for x in project.boundaries if x.kind == "head"),
@@ -50,7 +51,7 @@ def overview_table(simulation: Simulation) -> Table:
         ),
         (Text("Balance error", "水収支誤差"), f"{simulation.balance_error:.0e}"),
         (ESTIMATE, percent(simulation.error_estimate)),
-        (Text("Unknowns", "未知数"), f"{flow.drawdown.size:,}"),
+        (Text("Unknowns", "未知数"), f"{flow.space.unknowns:,}"),
     ]
     model = MODELS[simulation.model]
     return Table(Text(f"Water budget of the {model} model", f"{model.ja}モデルの水収支"), (), rows)

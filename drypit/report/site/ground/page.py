@@ -20,9 +20,11 @@ _MOST_WALLS = 6
 def drawings(project: Project, space: "Space | None", lang: Language) -> Iterator[tuple[str, Text]]:
     """Yield the plan, the sections, and each wall that varies. Given a 3-D mesh, the cuts are of that."""
     site = layout_of(project)
-    cut = partial(planned, site) if space is None else partial(built, space)
-    source = Text("as the project describes it", "入力条件による")
-    source = source if space is None else Text("as the mesh has it", "計算メッシュによる")
+    cut, source = partial(planned, site), Text("as the project describes it", "入力条件による")
+    if site.outside is not None:
+        source = Text("as it was read from the outside mesh", "外部メッシュから読み取った形状")
+    elif space is not None:
+        cut, source = partial(built, space), Text("as the mesh has it", "計算メッシュによる")
     yield (
         embed(site_plan(project, lang)),
         Text("The site in plan, with the lines of the sections.", "平面図と断面の位置"),

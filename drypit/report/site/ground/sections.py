@@ -56,7 +56,7 @@ def draw_works(axes: Axes, site: Layout, profile: Profile, lang: Language | None
     for x in site.trenches:
         fill(axes, profile.between(x.top, x.bottom, x.strip.gaps(trace.middles) < 0), symbols.DRAIN, lang)
     for at in np.flatnonzero(np.diff(profile.inside)) + 1:
-        style = keyed(symbols.edge_style(site, int(site.domain.edge_at(trace.xy[[at]])[0])), lang or "en")
+        style = keyed(symbols.edge_style(site, traces.kind_of_edge(site, trace.xy[at])), lang or "en")
         axes.plot(trace.along[[at, at]], profile.bounds[at, [0, -1]], **style | ({} if lang else {"label": None}))
 
 

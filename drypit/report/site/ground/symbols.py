@@ -12,6 +12,7 @@ from shapely.plotting import patch_from_polygon
 
 from drypit.language import Language, Text, translate
 from drypit.model.layout import Layout
+from drypit.model.outside.edges import NATURAL, UNNAMED
 from drypit.report.drawing import BLUE, HALO, INK, ORANGE, literal
 
 PURPLE, BROWN = "#8a3fb0", "#6b4a2b"
@@ -39,11 +40,10 @@ def zone_style(site: Layout, index: int) -> dict[str, Any]:
 
 
 def edge_style(site: Layout, index: int) -> dict[str, Any]:
-    """Return the style of a boundary by its index, or with -1 of the edge that is held at the natural level."""
-    boundary = None if index < 0 else site.domain.boundaries[index]
-    if boundary is None:
+    """Return the style of an edge of the ground, by its key in `traces.edges`."""
+    if index == NATURAL:
         return {"label": Text("natural level held", "初期水位で固定"), "color": BLUE, "lw": 1.2, "ls": ":"}
-    if boundary.kind == "no-flow":
+    if index == UNNAMED or (boundary := site.domain.boundaries[index]).kind == "no-flow":
         return {"label": Text("no flow", "不透水境界"), "color": BROWN, "lw": 3}
     if boundary.resistance is None:
         return {"label": Text("open water", "定水位境界"), "color": BLUE, "lw": 3}

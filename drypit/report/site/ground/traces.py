@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
@@ -10,7 +11,10 @@ from numpy.typing import ArrayLike
 
 from drypit.model.barriers import Barrier, Stretch
 from drypit.model.layout import Layout
-from drypit.model.shapes import Floats, norm
+from drypit.model.shapes import Floats, Ints, norm
+
+if TYPE_CHECKING:
+    from drypit.model.outside.fitting import Outside
 
 _LETTERS, _STATIONS = "ABCD", 700
 
@@ -42,7 +46,14 @@ def ground_area(site: Layout) -> shapely.Polygon:
 
 def is_plain(site: Layout) -> bool:
     """Return whether the site is just flat layers in a circle, with walls that are the same all round."""
-    others = site.patches or site.waters or site.trenches or len(site.terrain.xy) > 1 or any(site.ground.gradient)
+    others = (
+        site.outside
+        or site.patches
+        or site.waters
+        or site.trenches
+        or len(site.terrain.xy) > 1
+        or any(site.ground.gradient)
+    )
     return site.round and site.terrain.flat and not others and all(wall.plain for wall in site.walls)
 
 
@@ -60,11 +71,33 @@ def extent(site: Layout) -> float:
 
 
 def edges(site: Layout) -> dict[int, shapely.Geometry]:
-    """Return the edge of the ground by its index in the boundaries, with -1 for where the natural level is held."""
+    """Return the edge of the ground by its index in the boundaries, or by `NATURAL` or `UNNAMED`."""
     corners, kinds = site.domain.shape.corners, site.domain.sides
     kinds = np.full(len(corners), -1) if kinds is None else kinds
-    sides = shapely.linestrings(np.stack([corners, np.roll(corners, -1, axis=0)], axis=1))
+    ends = np.stack([corners, np.roll(corners, -1, axis=0)], axis=1)
+    if site.outside is not None:
+        ends, kinds = _rim_of_mesh(site.outside, ends)
+    sides = shapely.linestrings(ends)
     return {int(kind): shapely.line_merge(shapely.multilinestrings(sides[kinds == kind])) for kind in np.unique(kinds)}
+
+
+def _rim_of_mesh(outside: "Outside", sides: Floats) -> tuple[Floats, Ints]:
+    """Return the sides of the ground in short pieces, each with the kind of the nearest upright outer face."""
+    from scipy.spatial import KDTree
+
+    body = outside.body
+    outer = np.flatnonzero((body.faces.twins < 0) & body.faces.upright)
+    middles = body.in_plan(body.points[body.faces.corners[outer]].mean(axis=1))
+    xy = shapely.get_coordinates(shapely.segmentize(rim := shapely.LinearRing(sides[:, 0]), rim.length / 400))
+    places = (xy[1:] + xy[:-1]) / 2
+    if body.dimension == 2:
+        middles, places = norm(middles)[:, None], norm(places)[:, None]
+    return np.stack([xy[:-1], xy[1:]], axis=1), outside.edges[outer[KDTree(middles).query(places)[1]]]
+
+
+def kind_of_edge(site: Layout, xy: Floats) -> int:
+    """Return the key in `edges` of the nearest edge to a place."""
+    return min(edges(site).items(), key=lambda item: item[1].distance(shapely.Point(xy)))[0]
 
 
 def _shores(site: Layout) -> list[shapely.Geometry]:
