@@ -25,7 +25,8 @@ def project_text(project: Project, *, source: Place | None = None, folder: Place
     """Return the text of a file in `folder` that loads as `project`.
 
     Given the `source` file that the project came from, whatever has not changed keeps its comments, its order and
-    its units, and stays a reference to a drawing or a table if it was one. A source that can no longer be read, or not be edited faithfully, is passed over.
+    its units, and stays a reference to a drawing or a table if it was one. A source that can no longer be read,
+    or not be edited faithfully, is passed over.
     """
     speller = Speller(Path(folder), _usual_units(project))
     if source is not None:

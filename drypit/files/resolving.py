@@ -11,6 +11,7 @@ from drypit.files.sources import Sources
 from drypit.files.tables.logs import Logs
 from drypit.files.tables.places import POINTS, WELLS
 from drypit.model.edits import ALTERNATIVES
+from drypit.model.project import Project
 
 _SHAPES = {
     "pit": ("outline",),
@@ -54,6 +55,25 @@ def resolved(data: Tables) -> Tables:
             data[table] = [row for entry in entries for row in _rows(table, entry, sources, layers)]
     sources.check(data)
     return data
+
+
+def resolved_value(path: str, given: Tables, project: Project) -> Any:
+    """Return the numbers that a reference stands for, as the value at a dotted path of the project."""
+    table, key = path.partition(".")[0], path.rpartition(".")[2]
+    sources, data = Sources([given]), project.model_dump(include={"pit", "ground"}, exclude_none=True)
+    value: Any
+    if key in _SHAPES.get(table, ()):
+        value = sources.shape(table, Reference._build(given), closed=key != "line")
+        data |= {table: {key: value}}
+    elif key == "at" and table in ("wells", "optimize"):
+        value = _positions(given, sources)
+    elif path == "boreholes":
+        holes = sources.boreholes(Logs._build(given), [layer.name for layer in project.layers])
+        value = [hole | {"tops": list(hole["tops"].items())} for hole in holes]
+    else:
+        raise InputError("a file cannot give this. Vary an outline, a path, a line, the wells' at, or boreholes.")
+    sources.check(data)
+    return value
 
 
 def _items(table: str, given: Any) -> Iterator[tuple[str, Tables]]:

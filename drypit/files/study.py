@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from drypit.errors import InputError, naming
-from drypit.files.project import load
+from drypit.files.project import anchored, load
 from drypit.files.tables.numbers import decimal_marks, is_missing, is_number, read_numbers
 from drypit.files.tables.sheets import Sheet, open_sheets
 from drypit.files.toml import read_toml
@@ -32,7 +32,25 @@ def read_study(path: Path) -> Study:
             project = data["project"] = load(_beside(path, data["project"]))
             if isinstance(data.get("scenarios"), str):
                 data["scenarios"] = read_scenarios(_beside(path, data["scenarios"]), project)
+            for table in data.keys() & {"sweep", "one_at_a_time", "scenarios"}:
+                with naming(table):
+                    data[table] = _with_files(data[table], path.parent, project, named=table == "scenarios")
         return Study._build(data, in_file=True)
+
+
+def _with_files(value: Any, folder: Path, project: Project, path: str = "", *, named: bool = False) -> Any:
+    """Return a table of values with each reference to a file read. The keys of a `named` table are not paths."""
+    if isinstance(value, list):
+        return [_with_files(item, folder, project, path) for item in value]
+    if not isinstance(value, dict):
+        return value
+    if "file" not in value or named or path == "mesh":
+        below = {key: "" if named else f"{path}.{key}".lstrip(".") for key in value}
+        return {key: _with_files(item, folder, project, below[key]) for key, item in value.items()}
+    from drypit.files.resolving import resolved_value
+
+    with naming(path):
+        return resolved_value(path, anchored(value, folder), project)
 
 
 def _beside(path: Path, name: str) -> Path:

@@ -1,0 +1,1 @@
+"""Contours of drawdown and the layout, for CAD and GIS."""
