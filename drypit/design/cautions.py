@@ -4,13 +4,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from drypit.fem.flow import Flow
+from drypit.design.columns import HAIR
+from drypit.fem.contacts import beds
+from drypit.fem.flow import Flow, still
 from drypit.language import Text
 
 
 def cautions(flows: Sequence[Flow]) -> list[Text]:
     """Return the warnings about the steady flow, or about the flow at each report time."""
-    return [*_about_wells(flows), *_about_desaturation(flows)]
+    return [*_about_wells(flows), *_about_drains(flows), *_about_rivers(flows), *_about_desaturation(flows)]
 
 
 def _listed(names: Sequence[str]) -> str:
@@ -20,7 +22,7 @@ def _listed(names: Sequence[str]) -> str:
 def _about_wells(flows: Sequence[Flow]) -> Iterator[Text]:
     site = flows[0].space.site
     names = np.array([bore.name for bore in site.bores], dtype=str)
-    if not site.bores and site.floor is None and not site.surfaces:
+    if not (site.bores or site.trenches or site.surfaces) and site.floor is None:
         yield Text("The project has no wells, so nothing is pumped.", "井戸がないため、揚水はありません。")
     if site.times is None and len(site.events) > 1:
         yield Text(
@@ -55,21 +57,49 @@ def _about_wells(flows: Sequence[Flow]) -> Iterator[Text]:
         )
 
 
+def _about_drains(flows: Sequence[Flow]) -> Iterator[Text]:
+    least = 1e3 * still(flows[0].space)
+    if idle := _listed([x for x in flows[0].outcome.drains if all(flow.outcome.drains[x] <= least for flow in flows)]):
+        yield Text(
+            f"{idle}: the drain takes nothing, since the head along it is already at or below its level.",
+            f"{idle}: 周囲の水頭がすでに設定水位以下のため、排水量は 0 です。",
+        )
+
+
+def _about_rivers(flows: Sequence[Flow]) -> Iterator[Text]:
+    """Point out a river that loses touch with the groundwater, after which it would leak no faster."""
+    space = flows[0].space
+    for bed in beds(space) if space.site.waters and not (space.site.drains or space.site.outside) else ():
+        under = space.elevations.flat[bed.nodes] - np.min([flow.head.flat[bed.nodes] for flow in flows], axis=0)
+        if len(under) and under.max() > HAIR:
+            x, y = space.plan.xy[bed.nodes[under.argmax()] // len(space.z)] + space.site.origin
+            yield Text(
+                f'rivers "{bed.name}": the head falls {under.max():.2f} m below its bed near ({x:z.1f}, {y:z.1f}). A real '
+                "river would then leak no faster, so the model overstates its leakage and understates the drawdown.",
+                f"河川「{bed.name}」: ({x:z.1f}, {y:z.1f}) 付近で水頭が河床より {under.max():.2f} m 低くなります。"
+                "実際の漏水量は頭打ちになるため、計算は漏水を過大に、水位低下を過小に評価しています。",
+            )
+
+
 def _about_desaturation(flows: Sequence[Flow]) -> Iterator[Text]:
     """Point out layers whose top falls dry, if they are confined or have no water to yield."""
     space = flows[0].space
     site, bores = space.site, space.site.bores
     if site.has_soils or (site.drains and site.times is None):
         return
-    at_tops = np.min([space.at_level(flow.head, site.strata.bounds[:-1]) for flow in flows], axis=0)
+    at_tops = np.min([flow.head[:, space.interfaces[:-1]] for flow in flows], axis=0)
     # A ring smears its wells, so the head at their faces is taken from the wells themselves.
     efficiency = np.array([bore.well.efficiency if not (bore.well.skin or bore.well.loss) else 0 for bore in bores])
     faces = np.min([flow.resting_levels - efficiency * flow.well_drawdowns for flow in flows], axis=0)
-    for layer, top, heads in zip(site.layers, site.strata.bounds, at_tops.T, strict=False):
-        lowest = min(
-            [heads.min(), *(face for face, bore in zip(faces, bores, strict=True) if bore.bottom < top <= bore.top)]
-        )
-        name, (x, y) = layer.name, space.plan.xy[heads.argmin()] + site.origin
+    bounds, at_bores = space.elevations[:, space.interfaces], site.terrain.bounds(site.bore_xy)
+    ends = np.array([(bore.top, bore.bottom) for bore in bores]).reshape(-1, 2)
+    open_at_top = (ends[:, 1:] < at_bores[:, :-1]) & (at_bores[:, :-1] <= ends[:, :1] + 1e-9)
+    heads, bounds = np.vstack([at_tops, np.where(open_at_top, faces[:, None], np.inf)]), np.vstack([bounds, at_bores])
+    spare = np.where(-np.diff(bounds) > 5e-5, heads - bounds[:, :-1], np.inf)
+    for index, layer in enumerate(site.layers):
+        worst = spare[:, index].argmin()
+        lowest, top = bounds[worst, index] + spare[worst, index], round(bounds[worst, index], 4) + 0.0
+        name, (x, y) = layer.name, space.plan.xy[spare[: len(at_tops), index].argmin()] + site.origin
         if lowest < top - 1e-4 and not site.drains:
             yield Text(
                 f'layers "{name}": the head falls to {lowest:.2f} m near ({x:z.1f}, {y:z.1f}), below the layer\'s top '

@@ -7,7 +7,7 @@ import numpy as np
 
 from drypit.language import Text
 from drypit.model.layout import Bore, Layout
-from drypit.model.shapes import Circle, Floats, Polygon, Shape, norm
+from drypit.model.shapes import Circle, Floats, Line, Polygon, Shape, norm
 
 
 class NotApplicable(Exception):
@@ -37,7 +37,9 @@ class Rounding:
 
     @classmethod
     def of(cls, site: Layout) -> "Rounding":
-        return cls(site.pit if site.pit_wall is None else site.walls[site.pit_wall].inner, site.radius)
+        outline = site.pit if site.pit_wall is None else site.walls[site.pit_wall].inner
+        assert not isinstance(outline, Line)
+        return cls(outline, site.radius)
 
     @property
     def radius(self) -> float | None:
@@ -108,7 +110,9 @@ def well_ring(site: Layout) -> WellRing:
 def _make(site: Layout, bore: Bore) -> tuple[object, ...]:
     """Return what a well is like, apart from its name and its place."""
     well = bore.well
-    drawdown = well.drawdown if well.level is None else site.highest_level(bore) - well.level
+    drawdown = (
+        well.drawdown if well.level is None else site.highest_level(bore) - float(site.rise(bore.xy)) - well.level
+    )
     values = (
         drawdown,
         *well.screen,
@@ -118,16 +122,19 @@ def _make(site: Layout, bore: Bore) -> tuple[object, ...]:
 
 
 def round_site(site: Layout) -> Layout:
-    """Return the site with each wall, and the pit, made the circle of equal area."""
+    """Return an `idealised` site with each wall, the pit, and the zones that fill them made circles of equal area."""
     nested = all(
         inner.inner.area < outer.inner.area and outer.inner.distance(inner.outer.corners[:1])[0] < 0
         for outer, inner in zip(site.walls, site.walls[1:], strict=False)
     )
     if site.walls and not (nested and site.pit_wall == len(site.walls) - 1):
         raise NotApplicable(Text("a wall does not enclose the pit.", "掘削域を囲んでいない止水壁があります。"))
-    faces = [_rounded(wall.inner) for wall in site.walls]
-    walls = (
-        replace(wall, inner=face, outer=face.grown(wall.thickness))
-        for wall, face in zip(site.walls, faces, strict=True)
-    )
-    return replace(site, pit=site.pit and _rounded(site.pit), walls=tuple(walls))
+    circles = {} if site.pit is None else {id(site.pit): _rounded(site.pit)}
+    walls = []
+    for wall in site.walls:
+        assert not isinstance(wall.inner, Line)
+        inner = circles.setdefault(id(wall.inner), _rounded(wall.inner))
+        circles[id(wall.outer)] = outer = inner.grown(wall.thickness)
+        walls.append(replace(wall, inner=inner, outer=outer))
+    patches = (replace(x, fills=circles[id(x.fills)]) for x in site.patches)
+    return replace(site, pit=site.pit and circles[id(site.pit)], walls=tuple(walls), patches=tuple(patches))

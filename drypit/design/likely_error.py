@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drypit.design.drained import drained_spans
+from drypit.design.columns import tapped
+from drypit.design.drained import drained_layers
 from drypit.design.equivalent import WellRing
 from drypit.design.reduction import Reduction, tightness
 from drypit.design.refined import Detail, Refined, leaky_pit
@@ -74,9 +75,9 @@ def cut_off_layer(project: Project) -> str | None:
     """Return a layer to be drained that has an aquitard between it and every screen."""
     site = layout_of(project)
     runs = np.cumsum(tightness(site) >= 10)  # Layers of one run have no aquitard between them.
-    tapped = {run for bore in site.bores for run in runs[site.strata.between(bore.top, bore.bottom) > 0]}
-    wanted = drained_spans(project) if tapped and project.pit else ()
-    return next((name for name in wanted if runs[site.strata.names.index(name)] not in tapped), None)
+    reached = set(runs[tapped(site) > 0])
+    wanted = drained_layers(project) if reached and project.pit else ()
+    return next((name for name in wanted if runs[site.strata.names.index(name)] not in reached), None)
 
 
 def of_ground(site: Layout, reduction: Reduction, edge: float) -> LikelyError:

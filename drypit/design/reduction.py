@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from drypit.analytical.kohsaka import Aquifers, Cutoff
+from drypit.design.columns import tapped
 from drypit.design.equivalent import NotApplicable, Rounding
 from drypit.language import Text
 from drypit.model.barriers import Barrier
@@ -55,10 +56,10 @@ def tightness(site: Layout) -> Floats:
     """Return how many times tighter each layer is than the ground that the wells draw from, or the wall holds."""
     strata = site.strata
     ease = np.sqrt(strata.k * strata.kv)
-    tapped = sum((strata.between(bore.top, bore.bottom) for bore in site.bores), np.zeros(len(ease)))
-    if not tapped.any():
-        tapped = strata.between(math.inf, site.walls[-1].toe if site.walls else -math.inf)
-    return np.average(ease, weights=tapped * strata.k) / ease
+    lengths = tapped(site)
+    if not lengths.any():
+        lengths = strata.between(math.inf, site.walls[-1].lowest_toe if site.walls else -math.inf)
+    return np.average(ease, weights=(lengths if lengths.any() else strata.thickness) * strata.k) / ease
 
 
 def _aquitards(site: Layout) -> np.ndarray:
@@ -71,7 +72,11 @@ def _aquitards(site: Layout) -> np.ndarray:
 
 
 def reduce(site: Layout) -> Reduction:
-    """Return the site as the method sees it, or raise `NotApplicable`."""
+    """Return an `idealised` site as the method sees it, or raise `NotApplicable`."""
+    if site.patches:
+        raise NotApplicable(
+            Text("it has no zones, such as a grouted plug.", "地盤改良などの領域（zones）を扱えません。")
+        )
     if site.drains:
         raise NotApplicable(
             Text(
@@ -154,10 +159,10 @@ def _without_wall(site: Layout) -> Reduction:
     strata = site.strata
     first = int(strata.at(max((bore.top for bore in site.bores), default=math.inf) - 1e-7))
     last = int(strata.at(min((bore.bottom for bore in site.bores), default=-math.inf) + 1e-7)) + 1
-    tapped = strata.k[first:last] @ strata.thickness[first:last]
+    own = strata.k[first:last] @ strata.thickness[first:last]
     resistance = strata.thickness / strata.kv
-    first -= int((tapped * np.cumsum(resistance[:first][::-1]) < site.radius**2).sum())
-    last += int((tapped * np.cumsum(resistance[last:]) < site.radius**2).sum())
+    first -= int((own * np.cumsum(resistance[:first][::-1]) < site.radius**2).sum())
+    last += int((own * np.cumsum(resistance[last:]) < site.radius**2).sum())
     unit = Unit.of(strata, slice(first, last))
     assert unit is not None
     aquifers = Aquifers(site.radius, unit.transmissivity, unit.transmissivity)

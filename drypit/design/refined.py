@@ -10,6 +10,7 @@ import shapely
 
 from drypit.analytical.basin import Basin
 from drypit.analytical.leaky_pit import LeakyPit, Modes, under_toe
+from drypit.blas import without_blas_threads
 from drypit.design.equivalent import WellRing
 from drypit.design.reduction import Reduction
 from drypit.model.barriers import Barrier
@@ -46,6 +47,7 @@ class Refined:
     edge: float
     """The radius at which the method wants the required drawdown."""
 
+    @without_blas_threads
     def resistances(self, detail: Detail) -> Resistances:
         bore, count = self.ring.bore, self.ring.count
         even = on_circle(self.ring.radius, 2 * math.pi * np.arange(count) / count)

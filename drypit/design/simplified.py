@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 from drypit.analytical.kohsaka import Aquifers, equivalent_efficiency, equivalent_radius
 from drypit.design.equivalent import NotApplicable, Rounding, WellRing, well_ring
+from drypit.design.idealised import idealised
+from drypit.design.radius import WORTH_A_WARNING, hangs_on_radius, is_cramped
 from drypit.design.reduction import Reduction, reduce
 from drypit.language import Text
 from drypit.model import limits
@@ -49,12 +51,14 @@ class HandDesign:
     least: Trial | None = None
     likely_error: "LikelyError | None" = None
     """Once it has been `appraised`."""
+    site: Layout | None = None
+    """With level layers and uniform walls, as the method takes it."""
 
 
 def hand_design(project: Project) -> HandDesign:
     """Apply the method, or say why it does not apply."""
-    site = layout_of(project)
     try:
+        site, departures = idealised(layout_of(project), Text("simplified method", "簡易設計法"))
         reduction = reduce(site)
         if site.walls and site.bores and (site.walls[0].inner.distance(site.bore_xy) > 0).any():
             raise NotApplicable(Text("a well stands outside the wall.", "止水壁の外側に井戸があります。"))
@@ -63,7 +67,8 @@ def hand_design(project: Project) -> HandDesign:
         said = Text(f"The simplified method does not apply: {reason}", f"簡易設計法は適用できません。{reason.ja}")
         return HandDesign(project, (said, *doubts(project)))
     rounding = Rounding.of(site)
-    design = HandDesign(project, (*doubts(project), *reduction.warnings), reduction, rounding.notes, rounding.radius)
+    warnings = (*doubts(project), *departures, *reduction.warnings)
+    design = HandDesign(project, warnings, reduction, rounding.notes, rounding.radius, site=site)
     try:
         ring = _pumped_ring(site, reduction.aquifers)
     except NotApplicable as refusal:
@@ -82,8 +87,8 @@ def appraised(design: HandDesign) -> HandDesign:
     """Return the design with its likely error on this site, and a warning if that is large."""
     from drypit.design.likely_error import LikelyError, cut_off_layer, of_ground, of_scheme
 
-    site, ring = layout_of(design.project), design.ring
-    if design.reduction is None or design.edge is None:
+    site, ring = design.site, design.ring
+    if site is None or design.reduction is None or design.edge is None:
         return design
     if layer := cut_off_layer(design.project):
         likely = LikelyError(cut_off=layer)
@@ -94,7 +99,15 @@ def appraised(design: HandDesign) -> HandDesign:
         likely = of_scheme(site, design.reduction, ring, design.edge, design.given.discharge, pumped)
     if design.required_discharge is None:
         likely = replace(likely, required_discharge=None)
-    return replace(design, likely_error=likely, warnings=(*design.warnings, *likely.warnings))
+    warnings = (*design.warnings, *_about_radius(site, design.reduction.aquifers, design.edge), *likely.warnings)
+    return replace(design, likely_error=likely, warnings=warnings)
+
+
+def _about_radius(site: Layout, aquifers: Aquifers, edge: float) -> list[Text]:
+    """Say what doubling a radius that is close to the pit does to the required discharge."""
+    added = math.log(2) / (2 * math.pi * aquifers.total)
+    change = added / (aquifers.resistance(edge) + added)
+    return [hangs_on_radius(site, -change, 0)] if is_cramped(site) and change >= WORTH_A_WARNING else []
 
 
 def _pumped_ring(site: Layout, aquifers: Aquifers) -> WellRing:
@@ -167,7 +180,8 @@ def _pumped(site: Layout, ring: WellRing, count: int, per_metre: float) -> float
 def _trial(design: HandDesign, aquifers: Aquifers, ring: WellRing, count: int) -> Trial:
     bore, well = ring.bore, ring.bore.well
     per_metre = aquifers.discharge(count, drawdown=1, ring=ring.radius, bore=bore.radius, efficiency=well.efficiency)
-    discharge = _pumped(layout_of(design.project), ring, count, per_metre)
+    assert design.site is not None
+    discharge = _pumped(design.site, ring, count, per_metre)
     # Inside a wall the paper takes the drawdown at the wall for that at the centre.
     centre = aquifers.wall.radius if aquifers.wall else ring.radius or design.edge or bore.radius
     return Trial(

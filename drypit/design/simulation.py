@@ -1,5 +1,6 @@
 """A project through one finite-element model, with everything that the user should be told about the result."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -10,8 +11,13 @@ import numpy as np
 from drypit.analytical.kohsaka import equivalent_efficiency, equivalent_radius
 from drypit.design import timeline
 from drypit.design.cautions import cautions
-from drypit.design.drained import Shortfall, Survey
+from drypit.design.columns import Columns, main_level
+from drypit.design.drained import Shortfall
 from drypit.design.equivalent import NotApplicable, Rounding, round_site, well_ring
+from drypit.design.idealised import idealised
+from drypit.design.influence import Influence, influence
+from drypit.design.spots import in_ground
+from drypit.design.survey import Survey
 from drypit.errors import InputError, SolveError
 from drypit.fem.flow import Flow, Progress
 from drypit.fem.plans import Rings
@@ -60,7 +66,7 @@ class Simulation:
     @cached_property
     def points(self) -> dict[str, tuple[float, float]]:
         """The head and the drawdown at each of the project's points."""
-        heads, drawdowns = _at(self.flow, _points(self.flow)).tolist()
+        heads, drawdowns = self.flow.at(_points(self.flow)).tolist()
         return dict(zip(self.flow.space.site.points, zip(heads, drawdowns, strict=True), strict=True))
 
     @cached_property
@@ -71,19 +77,50 @@ class Simulation:
             else Survey(self.project, self.flow.space)(self.flow.drawdown, self.flow.head)
         )
 
+    @cached_property
+    def influence(self) -> Influence | None:
+        """What doubling the radius of influence would do: through time, at the report time when it matters most."""
+        flows = self.history.flows if self.history else [self.flow]
+        flows = [self.flow, max(flows, key=lambda flow: (flow.budget.boundary, flow is self.flow))]
+        found = (influence(flow, partial(self._at_edge, flow)) for flow in dict.fromkeys(flows))
+        return max(filter(None, found), key=lambda one: one.share, default=None)
+
+    def _at_edge(self, flow: Flow) -> float:
+        """Return the least drawdown at a few places on the pit's outline, or the greatest anywhere without a pit."""
+        site = layout_of(self.project)
+        xy = np.zeros((0, 2)) if site.pit is None else in_ground(site, site.pit.around(12))
+        if not len(xy):
+            return float(flow.well_drawdowns.max(initial=0) or flow.drawdown.max())
+        return float(flow.space.values(flow.drawdown, np.column_stack([xy, self._plan_levels(xy)])).min())
+
     @property
     def plan_level(self) -> float:
         """The elevation that best stands for the pit: halfway down the screen that yields most."""
-        site = self.flow.space.site
-        bore = site.bores[int(self.flow.rates.argmax())] if site.bores else None
-        top, bottom = (bore.top, bore.bottom) if bore else site.strata.bounds[:2]
-        if site.floor is not None and bore is None:
-            return site.floor
+        return self._main_screen[1]
+
+    @cached_property
+    def _main_screen(self) -> tuple[Floats, float]:
+        """Where that screen is, and the elevation."""
+        flow, site = self.flow, self.flow.space.site
+        found = [(rate, x.xy, x.top, x.bottom) for rate, x in zip(flow.rates, site.bores, strict=True)]
+        found += [(flow.outcome.drains.get(x.drain.name, 0), x.strip.middle[0], x.top, x.bottom) for x in site.trenches]
+        if site.floor is not None and not found:
+            return np.zeros(2), site.floor
+        _, xy, top, bottom = max(found, key=lambda one: one[0], default=(0, np.zeros(2), math.inf, -math.inf))
+        strata = Columns.at(site, xy[None]).strata(0)
+        top, bottom = (top, bottom) if found else strata.bounds[:2]
         if site.drains and bottom < site.water_level:
             top = min(top, site.water_level, top if site.floor is None else max(site.floor, bottom + 1e-3))
-        open_to = site.strata.between(top, bottom)
-        layer = int((open_to * site.strata.k).argmax())
-        return float(min(top, site.strata.bounds[layer]) - open_to[layer] / 2)
+        return xy, main_level(strata, top, bottom)
+
+    def _plan_levels(self, xy: Floats) -> Floats:
+        """Return, at each place, the elevation that is as far down the same layer as `plan_level` is."""
+        site, (there, z) = self.flow.space.site, self._main_screen
+        if site.terrain.flat:
+            return np.full(len(xy), z)
+        layer = int(site.strata_at(there).at(z))
+        (top, bottom), ends = (site.terrain.bounds(at)[..., layer : layer + 2] for at in (there, xy))
+        return ends[:, 0] - np.clip((top - z) / max(top - bottom, 1e-9), 0, 1) * (ends[:, 0] - ends[:, 1])
 
     @cached_property
     def centre_drawdown(self) -> float | None:
@@ -91,23 +128,26 @@ class Simulation:
         site, centre = layout_of(self.project), np.zeros((1, 2))
         if site.pit is None or site.pit.distance(centre)[0] >= 0 or (norm(site.bore_xy) <= site.bore_radii).any():
             return None
-        plan = self.flow.space.plan
-        columns = self.flow.drawdown[:1] if isinstance(plan, Rings) else plan.interpolation(centre) @ self.flow.drawdown
-        return float(self.flow.space.at_level(columns, self.plan_level)[0])
+        if isinstance(self.flow.space.plan, Rings) and site.outside is None:
+            return float(self.flow.space.at_level(self.flow.drawdown[:1], self.plan_level)[0])
+        return float(self.flow.at(np.column_stack([centre, self._plan_levels(centre)]))[1, 0])
 
     def at(self, points: Floats) -> Floats:
         """Return the heads and the drawdowns at points in the project's coordinates."""
-        site = self.flow.space.site
+        site = layout_of(self.project)
         local, slack = points - [*site.origin, 0], 2 * limits.TOLERANCE
-        top, base = site.strata.bounds[[0, -1]]
-        inside = (norm(local) <= site.radius + slack) & (base - slack <= local[:, 2]) & (local[:, 2] <= top + slack)
+        tops, bases = site.terrain.bounds(local[:, :2])[:, [0, -1]].T
+        inside = site.domain.clearance(local[:, :2]) >= -slack
+        inside &= (bases - slack <= local[:, 2]) & (local[:, 2] <= tops + slack)
         if not inside.all():
-            x, y, z = points[inside.argmin()]
+            worst = inside.argmin()
+            x, y, z = points[worst]
+            edge = f"the radius of influence ({site.radius:g} m)" if site.round else "the edge of the ground"
             raise InputError(
-                f"({x:.10g}, {y:.10g}, {z:g}) is outside the ground. Keep z between {base:g} and {top:g} m, "
-                f"and stay within the radius of influence ({site.radius:g} m)."
+                f"({x:.10g}, {y:.10g}, {z:g}) is outside the ground. Keep z between {bases[worst]:g} and "
+                f"{tops[worst]:g} m, and stay within {edge}."
             )
-        return _at(self.flow, local)
+        return self.flow.at(local)
 
 
 def simulate(
@@ -127,7 +167,7 @@ def simulate(
 
     def readings(flow: Flow) -> Floats:
         least = [Survey(project, flow.space)(flow.drawdown, flow.head).governing.drawdown] if whole_pit else []
-        return np.concatenate([*_at(flow, _points(flow)), flow.resting_levels, least, also(flow) if also else []])
+        return np.concatenate([*flow.at(_points(flow)), flow.resting_levels, least, also(flow) if also else []])
 
     site = layout_of(project)
     problem, notes = (Problem(site), ()) if model == "3d" else axisymmetric_problem(site)
@@ -139,26 +179,25 @@ def simulate(
             "Raise the lowest, which carries next to no water in any case."
         )
     history, flows = (result, result.flows) if isinstance(result, History) else (None, [result])
+    notes += site.outside.notes if site.outside else ()
     warnings = (*doubts(project), *notes, *about_accuracy(model, error, accuracy), *cautions(flows))
-    return Simulation(project, model, flows[-1], error, warnings, history)
+    found = Simulation(project, model, flows[-1], error, warnings, history)
+    hangs = tuple(found.influence.warnings(site)) if found.influence else ()
+    return replace(found, warnings=(*warnings, *hangs)) if hangs else found
 
 
 def _points(flow: Flow) -> Floats:
     return np.array(list(flow.space.site.points.values())).reshape(-1, 3)
 
 
-def _at(flow: Flow, points: Floats) -> Floats:
-    """Return the heads and the drawdowns at points in local coordinates."""
-    space = flow.space
-    probe = space.probe(points)
-    return np.array([probe(flow.head), probe(flow.drawdown)])
-
-
 def axisymmetric_problem(site: Layout) -> tuple[Problem, tuple[Text, ...]]:
+    if site.outside is not None and site.outside.body.dimension == 2:
+        return Problem(site, norm), ()
+    site, departures = idealised(site, Text("axisymmetric model", "軸対称モデル"))
     rounded = round_site(site)
     rounding = Rounding.of(site) if site.walls or site.pit_edge else Rounding(None, site.radius)
     ring = well_ring(site) if site.bores else None
-    notes = (*rounding.notes, *(ring.notes if ring else ()))
+    notes = (*departures, *rounding.notes, *(ring.notes if ring else ()))
     if ring is None or ring.radius == 0:
         return Problem(rounded, rounding), notes
     well = ring.bore.well

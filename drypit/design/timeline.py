@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drypit.design.drained import Survey
+from drypit.design.survey import Survey
 from drypit.fem.space import Space
 from drypit.fem.transient import History, Watch
 from drypit.model.project import Project, layout_of
@@ -46,7 +46,7 @@ def rebound(project: Project, history: History) -> Rebound | None:
     site = layout_of(project)
     events = site.events[site.events < history.times[-1]]
     running = [any(bore.asked_rate(time) != 0 for bore in site.bores) for time in events]
-    if running[-1] or not any(running) or site.floor is not None:
+    if running[-1] or not any(running) or site.floor is not None or site.trenches:
         return None
     stop = float(events[np.flatnonzero(running)[-1] + 1])
     curve = history.readings[:, 0] if project.pit else history.well_drawdowns.max(axis=1)

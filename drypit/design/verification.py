@@ -61,8 +61,8 @@ def examine(
 ) -> tuple[Simulation, Assessment]:
     """Solve the steady state in 3-D unless it is `solved`, more finely if a verdict hangs on that, and check it."""
     required = required_drawdown(project)
-    if not project.wells and layout_of(project).floor is None:
-        raise InputError("wells: there is no scheme to verify. Add a [[wells]] table.")
+    if not (project.wells or project.drains) and layout_of(project).floor is None:
+        raise InputError("wells: there is no scheme to verify. Add a [[wells]] or a [[drains]] table.")
     project = project.replace({"time": None})
     three_d = solved or simulate_pit(project, accuracy, progress)
     panel = Panel.of(project, three_d.flow.space)

@@ -1,4 +1,4 @@
-"""The rise of the water after every pump stops, from the steady state."""
+"""The rise of the water after every pump stops, those of the drains too, from the steady state."""
 
 from collections.abc import Callable
 from copy import copy
@@ -25,9 +25,11 @@ def recover(
     `steady` is the pumped state on any mesh. Steps are as short before each of `marks` as before a report.
     """
     resolution = Resolution(step)
-    space = Problem(site).mesh(resolution)
+    space = Problem(site).mesh(resolution if site.outside is None else Resolution(min(2 * step, 2)))
     pumping, read = scheme(space, None, progress, steady), watch(space)
     start = solve_steady(pumping, 1e-6, steady if site.drains else None)
+    if site.trenches:  # Their strips stay in the mesh, as plain ground.
+        pumping = scheme(replace(space, site=replace(space.site, trenches=())), None, progress, start)
     medium = copy(pumping.medium)
     medium.resting = start.state.field
     # A well that is left alone with its water drawn down is a bail test.

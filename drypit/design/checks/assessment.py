@@ -5,15 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from drypit.design.checks.blind_spots import blind_spots
 from drypit.design.checks.failure import Failures, single_failures
 from drypit.design.checks.flood import Flood, time_to_flood
 from drypit.design.checks.floor import freeboard
 from drypit.design.checks.outcomes import FAILURE, NAMES, Check, NotChecked, title
 from drypit.design.checks.steady import Panel, capacity_check, drawdown_check, pumped, seeps
+from drypit.design.columns import HAIR
 from drypit.design.simulation import Simulation
-from drypit.fem.flow import Progress
+from drypit.fem.flow import Flow, Progress
 from drypit.language import Text
-from drypit.model.project import Project
+from drypit.model.project import Project, layout_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,14 +55,23 @@ def assess(simulation: Simulation, panel: Panel, progress: Progress) -> Assessme
     flood = found if isinstance(found, Flood) else None
     checks += [flood.check] if flood else []
     omitted += [found] if isinstance(found, NotChecked) else []
-    warnings = (*_about_omissions(project, omitted), *_about_doubts(simulation, panel, flood))
+    warnings = (
+        *_about_omissions(project, omitted),
+        *_about_doubts(simulation, panel, flood),
+        *blind_spots(layout_of(project), panel.floor),
+    )
     return Assessment(tuple(checks), tuple(omitted), panel, failures, flood, warnings)
+
+
+def largest_drawdown(flow: Flow) -> float:
+    """Return that in the wells, or anywhere if there are drains or no wells."""
+    in_wells = float(np.abs(flow.well_drawdowns).max(initial=0))
+    return max(in_wells, float(flow.drawdown.max())) if flow.space.site.trenches or not in_wells else in_wells
 
 
 def uncertainty(simulation: Simulation) -> float:
     """Return the numerical error of a head, in metres."""
-    flow = simulation.flow
-    return simulation.error_estimate * float(np.abs(flow.well_drawdowns).max(initial=0) or flow.drawdown.max())
+    return simulation.error_estimate * largest_drawdown(simulation.flow)
 
 
 def undecided(simulation: Simulation, panel: Panel) -> list[str]:
@@ -101,9 +112,12 @@ def _about_doubts(simulation: Simulation, panel: Panel, flood: Flood | None) -> 
             "掘削面から湧水があり、釜場で排水するものとして計算しています。"
             + "ボイリングを別途照査してください。" * (not checked),
         )
-    site = flow.space.site
-    if not site.drains and site.formation_level is not None and site.formation_level <= site.strata.bounds[0]:
-        above = -freeboard(simulation.project, flow.space, panel.pit).margins(flow.drawdown, flow.head).min()
+    site = layout_of(simulation.project)
+    if not site.drains and site.formation_level is not None:
+        gauge = freeboard(simulation.project, panel.pit)
+        assert gauge.z is not None
+        bare = gauge.z > site.formation_level - HAIR
+        above = -np.where(bare, gauge.margins(flow.drawdown, flow.head), np.inf).min()
         if above > uncertainty(simulation):
             yield Text(
                 f"The head stands up to {above:.2f} m above the floor, but no water leaves by the floor of a confined "

@@ -8,7 +8,8 @@ import numpy as np
 from drypit.design.checks.gauges import Gauge
 from drypit.design.checks.outcomes import Check, failure_name
 from drypit.design.checks.steady import Panel, capacities, capacity, capacity_check, drawdown_check
-from drypit.design.drained import Survey
+from drypit.design.columns import bore_strata
+from drypit.design.survey import Survey
 from drypit.fem.confined import Confined
 from drypit.fem.flow import Flow, Progress
 from drypit.fem.problems import Problem
@@ -40,7 +41,7 @@ def single_failures(project: Project, flow: Flow, panel: Panel, progress: Progre
     running = [index for index, bore in enumerate(site.bores) if bore.asked_rate(None) != 0]
     coarse = scheme(Problem(site).mesh(Resolution(0)), None, progress)
     rough = Panel.of(project, coarse.medium.space)
-    ranking = _by_solving if site.drains else _by_responses
+    ranking = _by_solving if site.drains or site.trenches or site.outside else _by_responses
     margins = np.array(list(ranking(coarse, [*rough.drawdown, *rough.floor], running, progress)))
     lowered = margins[:, : len(rough.drawdown)].min(axis=1)
     worst = [running[x] for x in (lowered.argmin(), *margins[:, len(rough.drawdown) :].argmin(axis=0))]
@@ -75,14 +76,13 @@ def _by_responses(ready: Scheme, gauges: list[Gauge], wells: list[int], progress
     """Yield, for each failure, the least margin of each gauge and then of the wells' capacities."""
     medium = ready.medium
     assert isinstance(medium, Confined)
-    strata, nothing = medium.space.site.strata, np.zeros(medium.space.shape)
+    strata, nothing = bore_strata(medium.space.site, ready.bores), np.zeros(medium.space.shape)
     at_rest = [gauge.margins(nothing, medium.resting_head + nothing) for gauge in gauges]
     responses: Responses = of_screens(medium.system, lambda x: np.concatenate([g.gains(x) for g in gauges]), progress)
     starts = np.cumsum([0, *map(len, at_rest[:-1])])
     for well in wells:
         rates, drawdowns = responses.run(ready.casings, _without(ready, well).pumps(None))
-        levels = zip(ready.bores, medium.resting_levels - drawdowns, strict=True)
-        limits = np.array([capacity(strata, bore, level) for bore, level in levels])
+        limits = np.array(list(map(capacity, strata, ready.bores, medium.resting_levels - drawdowns)))
         yield [
             *np.minimum.reduceat(np.concatenate(at_rest) + responses.readings @ rates, starts),
             _spare(rates, limits),
@@ -90,8 +90,8 @@ def _by_responses(ready: Scheme, gauges: list[Gauge], wells: list[int], progress
 
 
 def _by_solving(ready: Scheme, gauges: list[Gauge], wells: list[int], progress: Progress) -> Iterator[list[float]]:
-    """Yield the same for ground that drains, where flows do not add up."""
-    whole = solve_steady(ready, 1e-4)
+    """Yield the same for ground that drains or has drains, where flows do not add up."""
+    whole = solve_steady(ready, 1e-4) if ready.medium.space.site.drains else None
     for number, well in enumerate(wells, 1):
         progress(f"failure of well {number} of {len(wells)}")
         flow = solve_steady(_without(ready, well), 1e-4, whole)

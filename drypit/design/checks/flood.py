@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from drypit.design.checks import floor
-from drypit.design.checks.gauges import Gauge, Places
+from drypit.design.checks.gauges import Gauge
 from drypit.design.checks.outcomes import Check, NotChecked
-from drypit.design.checks.places import over_the_pit
+from drypit.design.places import Places
+from drypit.design.spots import over_the_pit
 from drypit.errors import InputError
 from drypit.fem.flow import Flow, Progress
 from drypit.fem.recovery import recover
@@ -77,8 +78,8 @@ def lacking(project: Project) -> Text | None:
 def _gauges(project: Project, space: Space) -> list[Gauge]:
     """Return the water below the floor, and below the level at which it would lift each aquitard."""
     pit = Places.at(space, over_the_pit(layout_of(project)))
-    lifts = (replace(x, limit=1.0) for x in floor.uplift(project, space, pit) if isinstance(x, Gauge))
-    return [floor.freeboard(project, space, pit), *lifts]
+    lifts = (replace(x, limit=1.0) for x in floor.uplift(project, pit) if isinstance(x, Gauge))
+    return [floor.freeboard(project, pit), *lifts]
 
 
 def _follow(project: Project, flow: Flow, step: float, marks: Floats, progress: Progress) -> Flood:
@@ -103,8 +104,7 @@ def _follow(project: Project, flow: Flow, step: float, marks: Floats, progress: 
     under = np.flatnonzero(readings[:, 0] <= 0)
     gauge, place = readings[under[0] if len(under) else -1, 1:].astype(int)
     time = _crossing(times, readings[:, 0], under[0], site.drains) if len(under) else HORIZON * limit
-    x, y = (gauges[gauge].places.xy[place] + site.origin).round(6).tolist()
-    check = Check("flood_time", time, limit, time >= limit, gauges[gauge].where, x, y, gauges[gauge].z)
+    check = replace(gauges[gauge].check_at(place, time, time >= limit), name="flood_time", limit=limit)
     return Flood(check, 0.0, times, readings[:, 0])
 
 

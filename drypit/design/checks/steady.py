@@ -6,11 +6,14 @@ import numpy as np
 
 from drypit.analytical.sichardt import well_capacity
 from drypit.design.checks import floor
-from drypit.design.checks.gauges import Gauge, Places
+from drypit.design.checks.boiling import boiling
+from drypit.design.checks.gauges import Gauge
 from drypit.design.checks.neighbours import neighbours
 from drypit.design.checks.outcomes import Check, NotChecked
-from drypit.design.checks.places import over_the_pit
+from drypit.design.columns import bore_strata
 from drypit.design.drained import Least
+from drypit.design.places import Places
+from drypit.design.spots import over_the_pit
 from drypit.fem.flow import Flow
 from drypit.fem.space import Space
 from drypit.model.layout import Bore
@@ -33,11 +36,11 @@ class Panel:
     @classmethod
     def of(cls, project: Project, space: Space) -> "Panel":
         pit = Places.at(space, over_the_pit(layout_of(project)))
-        below = [*floor.uplift(project, space, pit), *floor.boiling(project, space)]
+        below = [*floor.uplift(project, pit), *boiling(project, space)]
         beside = list(neighbours(project, space))
         gauges = (tuple(x for x in found if isinstance(x, Gauge)) for found in (below, beside))
         omitted = dict.fromkeys(x for x in (*below, *beside) if isinstance(x, NotChecked))
-        return cls(pit, tuple(floor.lowerings(project, space, pit)), next(gauges), next(gauges), tuple(omitted))
+        return cls(pit, tuple(floor.lowerings(project, pit)), next(gauges), next(gauges), tuple(omitted))
 
 
 def seeps(flow: Flow) -> bool:
@@ -45,12 +48,12 @@ def seeps(flow: Flow) -> bool:
 
 
 def pumped(flow: Flow) -> float:
-    """Return all that the wells and the sump take out, with nothing deducted for recharge."""
-    return float(flow.rates.clip(min=0).sum()) + flow.outcome.sump
+    """Return all that the wells, the drains and the sump take out, with nothing deducted for recharge."""
+    return float(flow.rates.clip(min=0).sum()) + flow.outcome.besides_wells
 
 
 def capacity(strata: Strata, bore: Bore, level: float) -> float:
-    """Return Sichardt's capacity of a well that water enters up to `level`."""
+    """Return Sichardt's capacity of a well in its own `strata`, which water enters up to `level`."""
     return well_capacity(bore.radius, zip(strata.between(min(bore.top, level), bore.bottom), strata.k, strict=True))
 
 
@@ -58,7 +61,7 @@ def capacities(flow: Flow) -> Floats:
     """Return the capacity of each well, over the screen that water enters by."""
     site, seepage = flow.space.site, flow.outcome.seepage_tops
     tops = flow.resting_levels - flow.well_drawdowns if seepage is None else seepage
-    return np.array([capacity(site.strata, bore, top) for bore, top in zip(site.bores, tops, strict=True)])
+    return np.array(list(map(capacity, bore_strata(site, site.bores), site.bores, tops)))
 
 
 def drawdown_check(flow: Flow, least: Least, required: float) -> Check:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from drypit.design.drained import drained_spans
+from drypit.design.drained import drained_layers
 from drypit.design.layout.positions import generate, is_free, thinned
 from drypit.errors import InputError, naming
 from drypit.model import limits
@@ -161,7 +161,7 @@ def scheme_of(pool: Pool, chosen: Sequence[int], rates: Floats, drawdowns: Float
         taken.add(name)
         wells.append(_set(site, replace(bore, name=name), rate, drawdown))
     scheme = without_search(pool.project, [*pool.kept, *wells])
-    if list(drained_spans(scheme)) != (layers := list(drained_spans(pool.project))):
+    if drained_layers(scheme) != (layers := drained_layers(pool.project)):
         scheme = scheme.replace({"pit.drained_layers": layers})  # A relief well's aquifer is not one to be drained.
     count = len(layout_of(scheme).bores)
     return scheme, list(range(count - len(wells), count))

@@ -31,7 +31,7 @@ _PIT_CHECKS = ("drawdown", "uplift", "boiling", "exit_gradient")
 def gauges_of(project: Project, space: Space) -> list[Gauge]:
     """Return what the search keeps in view. It holds the water below the floor to gain time in a power cut."""
     panel = Panel.of(project, space)
-    timed = [] if flood.lacking(project) else [freeboard(project, space, panel.pit)]
+    timed = [] if flood.lacking(project) else [freeboard(project, panel.pit)]
     return [*panel.drawdown, *panel.floor, *panel.neighbours, *timed]
 
 
@@ -86,7 +86,7 @@ class Surrogate:
         return cls(
             pool=pool,
             names=np.repeat([*(gauge.name for gauge in gauges), "discharge"], counts),
-            sizes=np.repeat([*(gauge.size for gauge in gauges), required], counts),
+            sizes=np.concatenate([*map(np.broadcast_to, [*(gauge.size for gauge in gauges), required], counts)]),
             margins=np.concatenate([*margins, [left]]),
             gains=np.vstack([responses.readings, -np.array(pumps, dtype=float)]),
             drawdowns=lowered,
