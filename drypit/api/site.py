@@ -103,6 +103,7 @@ class Solution(Result):
         self.wells = [WellResult(**_arrays(well)) for well in self._data["wells"]]
         self.points = {name: PointResult(**_arrays(point)) for name, point in self._data["points"].items()}
         self.budget = Budget(**_arrays(self._data["budget"]))
+        self.doubled_radius: dict[str, float] | None = self._data["doubled_radius"]
         self.error_estimate: float = detail.error_estimate
         self.balance_error: float = self._data["balance_error"]
         self.unknowns: int = self._data["unknowns"]

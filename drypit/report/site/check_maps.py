@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
 from drypit.design.checks.gauges import SAFEST, Gauge
-from drypit.design.checks.neighbours import compression, unloading
+from drypit.design.checks.neighbours import settlements
 from drypit.design.checks.outcomes import FAILURE, Check
 from drypit.design.verification import Comparison
 from drypit.language import Language, Text, translate
@@ -57,8 +57,8 @@ def _panels(comparison: Comparison, lang: Language) -> Iterator[Panel]:
     lifts = sorted((pair for pair in floor if pair[0].name == "uplift"), key=lambda pair: pair[1].value)
     for gauge, check in (*lifts[:_MOST_AQUITARDS], *(pair for pair in floor if pair[0].name != "uplift")):
         yield partial(_factor_map, comparison, gauge, check, lang)
-    if compression(comparison.three_d.project, flow.space) is not None:
-        yield partial(_settlement_map, comparison, lang)
+    if (settled := settlements(comparison.three_d.project, flow)) is not None:
+        yield partial(_settlement_map, comparison, settled, lang)
     if assessment.failures is not None:
         yield partial(_failure_map, comparison, lang)
     if assessment.flood is not None and len(assessment.flood.times):
@@ -129,19 +129,17 @@ def _factor_map(comparison: Comparison, gauge: Gauge, check: Check, lang: Langua
     _bar(axes, artist)
 
 
-def _settlement_map(comparison: Comparison, lang: Language, axes: Axes) -> None:
+def _settlement_map(comparison: Comparison, settled: Floats, lang: Language, axes: Axes) -> None:
     flow, project = comparison.three_d.flow, comparison.three_d.project
-    site, weights = layout_of(project), compression(project, flow.space)
-    assert site.pit is not None and weights is not None
+    site = layout_of(project)
+    assert site.pit is not None
     guarded = [point for point in project.points if point.max_settlement]
     reach = max([2 * site.pit.reach, *(1.2 * np.abs(site.points[x.name][:2]).max() for x in guarded)])
     line = np.linspace(-1, 1, 121) * min(reach, site.radius)
     xy: Floats = np.stack(np.meshgrid(line, line), axis=-1).reshape(-1, 2)
     outside = (site.pit.distance(xy) > 0) & (site.zones(xy) % 2 == 0) & (site.domain.clearance(xy) > 0)
     values = np.full(len(xy), np.nan)
-    values[outside] = flow.space.plan.interpolation(xy[outside]) @ (
-        unloading(flow.space, flow.drawdown, flow.head) @ weights
-    )
+    values[outside] = flow.space.plan.interpolation(xy[outside]) @ settled
     grid = 1e3 * values.reshape(len(line), -1)
     _bar(axes, axes.contourf(line + site.origin[0], line + site.origin[1], grid, levels=10, cmap="YlOrBr"))
     _frame(axes, site, translate(label("settlement", Shown(project)), lang))

@@ -124,11 +124,16 @@ def verdict(comparison: Comparison) -> Text:
             f"PASS: the scheme meets the checks, with {margin:z.2f} m of drawdown to spare.",
             f"判定 OK：照査項目を満足します（水位低下量の余裕 {margin:z.2f} m）。",
         )
-    found = list(dict.fromkeys(_fault(check) for check in comparison.checks if not check.passed))
+    failed = [check for check in comparison.checks if not check.passed]
+    found = list(dict.fromkeys(filter(None, map(_fault, failed))))
+    if names := list(dict.fromkeys(title(check.name) for check in failed if _fault(check) is None)):
+        japanese = "、".join(name.ja for name in names)
+        found.append(Text(f"it fails on {', and on '.join(names)}", f"{japanese}が基準を満たしません"))
     return Text(f"FAIL: {', and '.join(found)}.", f"判定 NG：{'。'.join(text.ja for text in found)}。")
 
 
-def _fault(check: Check) -> Text:
+def _fault(check: Check) -> Text | None:
+    """Say how a check fails, if there is more to say than its name."""
     if check.name == "drawdown":
         lack = check.limit - check.value
         return Text(f"the drawdown is {lack:.3g} m short", f"水位低下量が {lack:.3g} m 不足しています")
@@ -136,8 +141,7 @@ def _fault(check: Check) -> Text:
         return Text(
             f"{check.where} is asked for more than its capacity", f"{check.where} の揚水流量が揚水能力を超えています"
         )
-    name = title(check.name)
-    return Text(f"it fails on {name}", f"{name.ja}が基準を満たしません")
+    return None
 
 
 def check_notes(comparison: Comparison) -> list[Text]:

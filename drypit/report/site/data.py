@@ -43,6 +43,8 @@ def of_solution(simulation: "Simulation") -> dict[str, Any]:
     return {
         "model": simulation.model,
         **(states[0] if simulation.history is None else _through_time(simulation, states)),
+        "doubled_radius": (doubled := simulation.influence)
+        and {"discharge": doubled.discharge, "drawdown": doubled.drawdown},
         "error_estimate": simulation.error_estimate,
         "balance_error": simulation.balance_error,
         "unknowns": simulation.flow.space.unknowns,

@@ -50,10 +50,10 @@ def _fill(axes: Axes, bands: Floats, *data: Any, cmap: Colormap | None = None) -
 
 
 def _slice(simulation: Simulation) -> tuple[int, float]:
-    """Return the layer that holds the plan's level at the works, and the share of its thickness above that."""
-    strata, z = simulation.flow.space.site.strata, simulation.plan_level
+    """Return the layer that holds the plan's level at the main screen, and the share of its thickness above that."""
+    strata, z = simulation.flow.space.site.strata_at(simulation._main_screen[0]), simulation.plan_level
     layer = int(strata.at(z))
-    return layer, float(np.clip((strata.bounds[layer] - z) / strata.thickness[layer], 0, 1))
+    return layer, float(np.clip((strata.bounds[layer] - z) / max(strata.thickness[layer], 1e-9), 0, 1))
 
 
 def plan_place(simulation: Simulation) -> Text:
@@ -64,8 +64,8 @@ def plan_place(simulation: Simulation) -> Text:
     layer, share = _slice(simulation)
     name = site.strata.names[layer]
     return Text(
-        f'along "{name}", {100 * share:.0f} % of the way down it (about {z} at the works)',
-        f"「{name}」の上面から層厚の {100 * share:.0f} % の面。掘削域付近でおよそ {z}",
+        f'along "{name}", {100 * share:.0f} % of the way down it ({z} at the main screen)',
+        f"「{name}」の上面から層厚の {100 * share:.0f} % の面。主なスクリーンの位置で {z}",
     )
 
 

@@ -29,7 +29,7 @@ def reduction_table(design: HandDesign) -> Table:
         (Text("Aquitard, kv in series (D′, k′)", "難透水層、kv の直列合成（D′, k′）"), reduction.aquitard),
         (Text("Lower aquifer (Dl, kl)", "下部帯水層（Dl, kl）"), reduction.lower),
     )
-    rows = [(role, " + ".join(x.names), f"{x.thickness:g}", figures(x.k * seconds)) for role, x in units if x]
+    rows = [(role, " + ".join(x.names), f"{x.thickness:.4g}", figures(x.k * seconds)) for role, x in units if x]
     headings = (Text("In the method", "簡易法での扱い"), Text("Layers", "地層"), THICKNESS, f"k [m/{time}]")
     return Table(Text("How the site was reduced", "地盤のモデル化"), headings, rows, align="ll")
 

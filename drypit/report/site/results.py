@@ -1,6 +1,6 @@
 """Finite-element results, the comparison of methods and the checks, as tables."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from drypit.design.checks.steady import capacities
 from drypit.design.simulation import MODELS, Simulation
@@ -49,12 +49,20 @@ def overview_table(simulation: Simulation) -> Table:
             for label, value in flows
             if value is not None
         ),
+        *_doubled_radius(simulation),
         (Text("Balance error", "水収支誤差"), f"{simulation.balance_error:.0e}"),
         (ESTIMATE, percent(simulation.error_estimate)),
         (Text("Unknowns", "未知数"), f"{flow.space.unknowns:,}"),
     ]
     model = MODELS[simulation.model]
     return Table(Text(f"Water budget of the {model} model", f"{model.ja}モデルの水収支"), (), rows)
+
+
+def _doubled_radius(simulation: Simulation) -> Iterator[tuple[Text, Text]]:
+    if (doubled := simulation.influence) is not None:
+        flow, level = f"{100 * doubled.discharge:+z.1f} %", f"{doubled.drawdown:+z.2f} m"
+        change = Text(f"discharge {flow}, drawdown {level}", f"揚水流量 {flow}、水位低下量 {level}")
+        yield Text("With twice the radius of influence (estimated)", "影響圏半径を 2 倍にした場合（推定）"), change
 
 
 def wells_table(simulation: Simulation) -> Table:
