@@ -38,8 +38,8 @@ class Pattern:
 
 
 @lru_cache(maxsize=64)
-def pattern(count: int, links: Links, levels: int, *, symmetric: bool) -> Pattern:
-    """Return a block's pattern. Unless it is symmetric, different columns meet only on the same level."""
+def pattern(count: int, links: Links, levels: int, *, symmetric: bool, crossed: bool = True) -> Pattern:
+    """Return a block's pattern. Unless they are `crossed`, different columns meet only on the same level."""
     p, q = np.array(links).T
     inside = np.ones(count, dtype=bool)
     for reach in range(2, (q - p).max() + 1):  # A column can part the block only if no link passes over it.
@@ -49,7 +49,7 @@ def pattern(count: int, links: Links, levels: int, *, symmetric: bool) -> Patter
 
     d, z = np.mgrid[:5, :levels]
     coupled = (z + d >= 2) & (z + d < levels + 2) & ((d % 4 > 0) | (z % 2 == 0))
-    link, d, z = np.nonzero(coupled & ((p == q)[:, None, None] | symmetric | (d == 2)))
+    link, d, z = np.nonzero(coupled & ((p == q)[:, None, None] | crossed | (d == 2)))
     rows, columns = order[p[link], z], order[q[link], z + d - 2]
     by_row = np.argsort(rows)
     starts = np.searchsorted(rows[by_row], np.arange(order.size + 1))

@@ -79,9 +79,11 @@ def multigrid(levels: Sequence[Level], coarsest: Grid, operator: Columnar, extra
 class Blocks:
     """The factors of a group of blocks, and the way that a kernel is taken through them."""
 
-    def __init__(self, group: Group, levels: int, *, symmetric: bool) -> None:
+    def __init__(self, group: Group, levels: int, *, symmetric: bool, crossed: bool = True) -> None:
         self.group, batches = group, len(group.members)
-        self.pattern = shape = pattern(group.members.shape[1], group.links, levels, symmetric=symmetric)
+        self.pattern = shape = pattern(
+            group.members.shape[1], group.links, levels, symmetric=symmetric, crossed=crossed
+        )
         self._arrays = group.members, shape.order, shape.structure, aligned(batches, shape.size)
         self._room = WIDTH * shape.order.size + levels + WIDTH
         self._spare = [aligned(self._room)]

@@ -104,7 +104,9 @@ def memory_needed(space: Space) -> float:
     each = 150 + (700 if site.drains else 0) + (0 if site.times is None else 100 + 24 * len(site.times))
     if not isinstance(space.plan, Triangles):
         return (each + 2000) * columns * levels
-    if space.prisms is not None:
+    if site.drains:
+        each += 1300 * (space.slopes is not None)
+    elif space.prisms is not None:
         each += 650 * (1 + bool(site.trenches) + 3 * (site.times is not None))
     lines = sum(band.size * 6 * math.log2(band.shape[1]) for band in space.plan.mesh.bands)
     return levels * (each * columns + 10 * lines) + 1500 * columns
