@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import shapely
 
+from drypit.meshes.flaws import FlawError
 from drypit.model.shapes import Floats, Ints, norm
 
 
@@ -51,11 +52,15 @@ def between(xy: Floats, landings: Floats, *, closed: bool) -> Ints:
 
 
 def zipped(row: Ints, chain: Ints, xy: Floats) -> Ints:
-    """Return the triangles between two lines of corners that run side by side."""
-    middles = []
-    for line in (row, chain):
-        lengths = norm(np.diff(xy[line], axis=0))
-        middles.append((np.cumsum(lengths) - lengths / 2) / max(lengths.sum(), 1e-30))
-    on_row = np.column_stack([row[:-1], row[1:], chain[np.searchsorted(middles[1], middles[0])]])
-    on_chain = np.column_stack([chain[1:], chain[:-1], row[np.searchsorted(middles[0], middles[1], side="right")]])
-    return np.vstack([on_row, on_chain])
+    """Return the triangles between a straight row of corners and a chain that runs beside it, turning as the row does."""
+    if len(chain) == 1:
+        return np.column_stack([row[:-1], row[1:], np.full(len(row) - 1, chain[0])])
+    corners = np.append(row, chain[::-1])
+    outline = shapely.Polygon(xy[corners])
+    if not outline.is_valid:
+        raise FlawError(xy[corners].mean(axis=0))
+    triangles = shapely.orient_polygons(
+        shapely.constrained_delaunay_triangles(outline), exterior_cw=not outline.exterior.is_ccw
+    )
+    found = shapely.get_coordinates(triangles).reshape(-1, 4, 1, 2)[:, :3]
+    return np.asarray(corners[norm(found - xy[corners]).argmin(axis=2)])

@@ -3,7 +3,7 @@
 import hashlib
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -99,6 +99,18 @@ def digest(parts: Iterable[ArrayLike]) -> bytes:
 
 def plan_mesh(site: Layout, sketch: Sketch, fill: Fill = fill) -> PlanMesh:
     """Mesh the site in plan. `fill` may be one that remembers."""
+    for growth in (sketch.growth, 0.7 * sketch.growth):  # Triangles that grow more slowly leave fewer slivers.
+        try:
+            mesh = _built(site, replace(sketch, growth=growth), fill)
+            check_upright(mesh.xy[mesh.cells[:, :3]])
+        except FlawError as flaw:
+            place = flaw.xy
+        else:
+            return mesh
+    raise SolveError(flawed(site, place))
+
+
+def _built(site: Layout, sketch: Sketch, fill: Fill) -> PlanMesh:
     rings, bands = sketch.collars, sketch.bands
     builder = _Builder()
     boundary = builder.add(sketch.edge)
@@ -121,11 +133,7 @@ def plan_mesh(site: Layout, sketch: Sketch, fill: Fill = fill) -> PlanMesh:
     for collar, zone in zip(rings, site.zones(site.bore_xy), strict=True):
         collar_nodes.append(builder.add_collar(collar, zone))
         loops[zone].append(collar_nodes[-1][:, -1])
-    try:
-        builder.add_triangles(loops, sketch.growth, sketch.largest, fill, (*sketch.seams, sketch.spots))
-        check_upright(np.vstack(builder.xy)[np.vstack(builder.cells)[:, :3]])
-    except FlawError as flaw:
-        raise SolveError(flawed(site, flaw.xy)) from None
+    builder.add_triangles(loops, sketch.growth, sketch.largest, fill, (*sketch.seams, sketch.spots))
 
     leader = np.arange(builder.count)
     for nodes in collar_nodes:

@@ -54,6 +54,7 @@ class Seams:
             spots += _spots(seam, own, distance, resolution)
             lines = _added(lines, own)
         pieces = _pieces(shapely.line_merge(lines).simplify(1e-3))
+        spots.append(Spots(pieces.mean(axis=1), 3 * norm(pieces[:, 1] - pieces[:, 0]).clip(_ON), growth))
         return cls(pieces, points[shapely.contains_xy(ground, *points.T)], Spots.joined(spots, growth))
 
     @cached_property
@@ -63,8 +64,9 @@ class Seams:
     @cached_property
     def _loose_ends(self) -> tuple[Floats, Floats]:
         """The ends of the lines, and the size at each."""
-        ends, counts = np.unique(self.pieces.reshape(-1, 2), axis=0, return_counts=True)
-        return ends[counts == 1], self.spots(ends[counts == 1]) / 2
+        ends, first, counts = np.unique(self.pieces.reshape(-1, 2), axis=0, return_index=True, return_counts=True)
+        ends, piece = ends[counts == 1], first[counts == 1] // 2
+        return ends, self._between(piece, ends, self.spots(ends)) / 2
 
     def landings(self, gaps: Field) -> tuple[Floats, Floats]:
         """Return where seams end on a wall or on the edge of the ground, given the distance to that, and the sizes."""

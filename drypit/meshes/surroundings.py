@@ -32,8 +32,7 @@ class Surroundings:
         others = [other for other in runs if other is not run]
         self._faces = [face for x in others if x.wall.closed for face in (x.wall.inner, x.wall.outer)]
         self._open = [x.seen_from(run.wall) for x in others if not x.wall.closed]
-        landed = [(x.wall.thickness, joint) for x in others for joint in x.joints if joint.host is run.wall]
-        self._landings = np.reshape([(*xy, width) for width, joint in landed for xy in joint.landings], (-1, 3))
+        self._seals = [(x.wall.thickness, joint.seal) for x in others for joint in x.joints if joint.host is run.wall]
         across = np.sqrt(run.wall.inner.area / np.pi) if run.wall.closed else np.diff(run.span)[0] / 4
         self._largest = min(across * 0.6 / resolution.fineness, site.mesh.max_size or np.inf)
 
@@ -57,5 +56,5 @@ class Surroundings:
         return np.minimum(np.minimum(np.minimum(by_wells, by_seams), self._largest), 3 * self._to_others(xy))
 
     def room(self, xy: Floats) -> Floats:
-        by_joints = least(xy, lambda part: self._landings[:, 2] + norm(part - self._landings[:, :2]))
-        return np.minimum(np.minimum(0.4 * self.to_wells(xy), 0.3 * self._to_others(xy)), 0.12 * by_joints)
+        gaps = [self._to_others(xy), *(shapely.distance(x, shapely.points(xy)) + 0.1 * wide for wide, x in self._seals)]
+        return np.minimum(0.4 * self.to_wells(xy), 0.3 * np.min(gaps, axis=0))
