@@ -96,11 +96,11 @@ class Simulation:
     @property
     def plan_level(self) -> float:
         """The elevation that best stands for the pit: halfway down the screen that yields most."""
-        return self._main_screen[1]
+        return self.main_screen[1]
 
     @cached_property
-    def _main_screen(self) -> tuple[Floats, float]:
-        """Where that screen is, and the elevation."""
+    def main_screen(self) -> tuple[Floats, float]:
+        """Where the screen that yields most is, and the `plan_level` there."""
         flow, site = self.flow, self.flow.space.site
         found = [(rate, x.xy, x.top, x.bottom) for rate, x in zip(flow.rates, site.bores, strict=True)]
         found += [(flow.outcome.drains.get(x.drain.name, 0), x.strip.middle[0], x.top, x.bottom) for x in site.trenches]
@@ -115,7 +115,7 @@ class Simulation:
 
     def _plan_levels(self, xy: Floats) -> Floats:
         """Return, at each place, the elevation that is as far down the same layer as `plan_level` is."""
-        site, (there, z) = self.flow.space.site, self._main_screen
+        site, (there, z) = self.flow.space.site, self.main_screen
         if site.terrain.flat:
             return np.full(len(xy), z)
         layer = int(site.strata_at(there).at(z))

@@ -7,16 +7,19 @@ draws on the depth of its screen in fixed shares, which come from a solve with a
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from drypit.fem.confined import surrounded
+from drypit.fem.contacts import drains, lumped
 from drypit.fem.flow import Progress
 from drypit.fem.operator import Columnar
 from drypit.fem.problems import check_size
 from drypit.fem.responses import Reader, Responses
 from drypit.fem.reuse import plan_of
 from drypit.fem.space import Space
+from drypit.fem.stored import Stored
 from drypit.fem.system import Conditions, Screen, System
 from drypit.meshes.levels import levels_of
 from drypit.meshes.resolution import Resolution
@@ -69,7 +72,7 @@ class Prospects:
         return cls(Space(plain, plan, z, slopes), bores, lines, plan.screens)
 
     def responses(self, read: Reader, water_tables: Floats | None, progress: Progress) -> Responses:
-        """Return the responses. With `water_tables`, the ground above each zone's level has drained."""
+        """Return the responses, with the drains running. With `water_tables`, the ground above each zone's has drained."""
         space, columns, operator = self.space, self.columns[self.lines], self._operator(water_tables)
         shares = self._shares(operator)
         system, idle = System(space, operator, self._untied()), Conditions.of_rates(np.zeros(len(self.columns)))
@@ -81,11 +84,8 @@ class Prospects:
             field = system.solve(idle, _TOLERANCE, balance=np.inf, load=load, guess=nothing).field
             faces.append((field[columns] * shares).sum(axis=1))
             readings.append(read(field))
-        mutual, strata = np.array(faces), space.site.strata
-        own = [
-            math.log(line / bore.radius) / (2 * math.pi * strata.between(bore.top, bore.bottom) @ strata.k)
-            for bore, line in zip(self.bores, space.site.bore_radii[self.lines], strict=True)
-        ]
+        mutual, radii = np.array(faces), np.array([bore.radius for bore in self.bores])
+        own = np.log(space.site.bore_radii[self.lines] / radii) / (2 * math.pi * self._yields.sum(axis=1))
         return Responses((mutual + mutual.T) / 2 + np.diag(own), np.column_stack(readings))
 
     def _operator(self, water_tables: Floats | None) -> Columnar:
@@ -95,26 +95,44 @@ class Prospects:
             if water_tables is None
             else ((water_tables[space.plan.regions.zones, None] - space.z[2::2]) / space.heights).clip(_DRY, 1)
         )
-        return surrounded(space, space.conductance(wet))
+        operator = surrounded(space, space.conductance(wet))
+        for drain in drains(space):
+            assert isinstance(operator, Stored)
+            operator.anchor(drain.nodes, drain.conductances)
+        return operator
+
+    @cached_property
+    def _yields(self) -> Floats:
+        """The transmissivity that each level of each candidate's screen stands for."""
+        space, columns = self.space, self.columns[self.lines]
+        tops, bottoms = np.array([(bore.top, bore.bottom) for bore in self.bores]).T[..., None]
+        lengths = -np.diff(space.elevations[columns, ::2].clip(bottoms, tops))
+        return lumped(lengths * space.conductivity[0][space.plan.region_of(columns)])
 
     def _untied(self) -> list[Screen]:
         return [Screen(np.array([column]), np.zeros(1, dtype=np.intp)) for column in self.columns]
 
     def _shares(self, operator: Columnar) -> Floats:
-        """Return, for each candidate, the share of its flow that each level gives."""
-        shares = np.zeros((len(self.bores), len(self.space.z)))
+        """Return, for each candidate, the share of its flow that each level gives.
+
+        Wells of a kind draw on a level alike, for each unit of the transmissivity that it has in their own columns.
+        """
+        space, shares = self.space, self._yields.copy()
         for name in dict.fromkeys(bore.well.name for bore in self.bores):
             alike = [index for index, bore in enumerate(self.bores) if bore.well.name == name]
-            sample = np.unique(self.lines[alike[:: math.ceil(len(alike) / _SAMPLE)]])
-            screens, open_to = self._untied(), self.space.between(self.bores[alike[0]].top, self.bores[alike[0]].bottom)
-            for line in sample:
+            sample = {self.lines[index]: index for index in alike[:: math.ceil(len(alike) / _SAMPLE)]}
+            screens, lines, yields = self._untied(), list(sample), self._yields[list(sample.values())]
+            for line, index in sample.items():
+                open_to = space.between(self.bores[index].top, self.bores[index].bottom, self.columns[line])
                 screens[line] = Screen(screens[line].columns, open_to)
-            held = np.isin(np.arange(len(screens)), sample)
+            held = np.isin(np.arange(len(screens)), lines)
             conditions = Conditions(held, held.astype(float), np.zeros(len(held)))
-            field = System(self.space, operator, screens).solve(conditions, _TOLERANCE / 10).field
-            flows = (operator @ field)[self.columns[sample]][:, open_to].sum(axis=0)
-            shares[np.ix_(np.array(alike), open_to)] = flows / flows.sum()
-        return shares
+            field = System(space, operator, screens).solve(conditions, _TOLERANCE / 10).field
+            flows, yields = ((operator @ field)[self.columns[lines]] * (yields > 0)).sum(axis=0), yields.sum(axis=0)
+            # A level that the sample hardly has is taken to be like the rest.
+            prior = 1e-12 * yields.sum() + 1e-2 * np.ptp(self._yields[alike], axis=0)
+            shares[alike] *= (flows + prior * flows.sum() / yields.sum()) / (yields + prior)
+        return shares / shares.sum(axis=1, keepdims=True)
 
 
 def _gathered(bores: Sequence[Bore]) -> tuple[list[Bore], Ints]:

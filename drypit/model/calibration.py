@@ -18,7 +18,10 @@ from drypit.model.site import Moment
 
 FITTED: dict[str, dict[str, units.Kind | None]] = {
     "layers": {"k": units.CONDUCTIVITY, "kv": units.CONDUCTIVITY, "ss": units.PER_LENGTH, "sy": None},
-    "walls": {"k": units.CONDUCTIVITY},
+    "zones": {"k": units.CONDUCTIVITY, "kv": units.CONDUCTIVITY, "ss": units.PER_LENGTH},
+    "walls": {"k": units.CONDUCTIVITY, "resistance": units.TIME},
+    "rivers": {"resistance": units.TIME},
+    "boundaries": {"resistance": units.TIME},
     "wells": {"efficiency": None},
 }
 """The keys that can be fitted, and what kind of quantity each is. None is a plain number."""
@@ -69,7 +72,10 @@ class Parameter(Record):
         table, _, rest = path.partition(".")
         if rest.rpartition(".")[2] not in FITTED.get(table, ()) or "." not in rest:
             known = ", ".join(f"{name}.NAME.{key}" for name, keys in FITTED.items() for key in keys)
-            raise InputError(f'"{path}" cannot be fitted. Write one of {known}; an index from 0 may stand for NAME.')
+            raise InputError(
+                f'"{path}" cannot be fitted. Write one of {known}, or the k of a wall\'s part, like '
+                "walls.NAME.defects.0.k. An index from 0 may stand for NAME. To try sizes and elevations, use a study."
+            )
         return path
 
     @field_validator("min", "max")

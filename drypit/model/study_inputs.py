@@ -3,9 +3,9 @@
 import inspect
 import math
 import operator
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from types import UnionType
 from typing import Annotated, Any, Union, get_args, get_origin
@@ -16,12 +16,15 @@ from pydantic.fields import FieldInfo
 
 from drypit.errors import InputError
 from drypit.model import units
+from drypit.model.base import Length
 from drypit.model.complaints import unknown
 from drypit.model.edits import ALTERNATIVES
+from drypit.model.features import Tops
 from drypit.model.project import Project
 from drypit.model.shapes import Floats
 
 _PURE = units.Kind("a number without a unit", "", "0.7", bare=True)
+_TOPS = get_args(Tops)[0]
 _BOUNDS = {"gt": operator.gt, "ge": operator.ge, "lt": operator.lt, "le": operator.le}
 
 
@@ -44,6 +47,11 @@ class Input:
     @property
     def is_whole(self) -> bool:
         return _unwrapped(self.annotation)[0] is int
+
+    def holding(self, values: Iterable[Any]) -> "Input":
+        """Return the input as a list if any of the values is one, as a wall's toe may be."""
+        listed = next((value for value in values if isinstance(value, list | tuple)), None)
+        return replace(self, annotation=_fitting(self.annotation, listed))
 
     def to_si(self, value: Any, *, in_file: bool) -> Any:
         """Return the value as plain data in SI. Its range is not checked."""
@@ -80,7 +88,11 @@ def find_input(project: Project, path: str) -> Input:
     steps: list[str | int] = []
     rest = path
     while rest or not steps:
-        core = _unwrapped(annotation)[0]
+        core = _unwrapped(_fitting(annotation, value))[0]
+        if core == _TOPS:
+            if rest not in (names := [layer.name for layer in project.layers]):
+                raise InputError(unknown("layer", rest, names))
+            return Input(path, (*steps, rest), Length)
         if _is_record(core):
             key, _, rest = rest.partition(".")
             if key not in core.model_fields:
@@ -102,6 +114,7 @@ def typed_input(project: Project, path: str) -> Input:
     with suppress(InputError):
         return find_input(project, path)
     items: tuple[Any, ...] = (*project.layers, *project.walls, *project.wells, *project.points, *project.surfaces)
+    items += (*project.boreholes, *project.zones, *project.boundaries, *project.rivers, *project.drains)
     names = {units.plain(item.name).lower(): item.name for item in items if item.name}
     parts = (part.strip() for part in units.plain(path).lower().split("."))
     return find_input(project, ".".join(names.get(part, part.replace(" ", "_")) for part in parts))
@@ -109,7 +122,7 @@ def typed_input(project: Project, path: str) -> Input:
 
 def _below(value: Any, step: str | int) -> Any:
     if isinstance(step, str):
-        return getattr(value, step, None)
+        return dict(value).get(step) if isinstance(value, tuple) else getattr(value, step, None)
     return value[step] if value and step < len(value) else None
 
 
@@ -145,6 +158,13 @@ def _unwrapped(annotation: Any) -> tuple[Any, list[Any]]:
     return annotation, rules
 
 
+def _fitting(annotation: Any, value: Any) -> Any:
+    """Return the list among the types of a key that holds a number or a list, if `value` is one."""
+    union = get_args(annotation)[0] if get_origin(annotation) is Annotated else annotation
+    choices = get_args(union) if get_origin(union) in (Union, UnionType) and isinstance(value, list | tuple) else ()
+    return next((choice for choice in choices[1:] if get_origin(choice) is tuple), annotation)
+
+
 def _kind(rules: list[Any]) -> units.Kind | None:
     """Return the kind that a `quantity` validator among the rules converts."""
     for function in (rule.func for rule in rules if inspect.isfunction(getattr(rule, "func", None))):
@@ -155,11 +175,11 @@ def _kind(rules: list[Any]) -> units.Kind | None:
 
 
 def _converted(value: Any, annotation: Any, in_file: bool) -> Any:
-    core, rules = _unwrapped(annotation)
     value = value.model_dump(exclude_unset=True) if isinstance(value, BaseModel) else value
     value = value.tolist() if hasattr(value, "tolist") else value
     if value is None:
         return None
+    core, rules = _unwrapped(_fitting(annotation, value))
     if core in (float, int):
         number = to_number(value, _kind(rules), in_file=in_file)
         return int(number) if core is int and number.is_integer() else number
@@ -167,6 +187,8 @@ def _converted(value: Any, annotation: Any, in_file: bool) -> Any:
         for key in value.keys() - core.model_fields.keys():
             raise InputError(unknown("key", str(key), list(core.model_fields)))
         return {key: _converted(item, _of_field(core.model_fields[key]), in_file) for key, item in value.items()}
+    if core == _TOPS and isinstance(value, Mapping):
+        return {key: _converted(item, Length, in_file) for key, item in value.items()}
     if get_origin(core) is tuple and isinstance(value, list | tuple):
         return [_converted(item, _of_item(core, index), in_file) for index, item in enumerate(value)]
     if get_origin(core) is tuple and isinstance(value, str | int | float):  # One [x, y] stands for a list of one.

@@ -25,7 +25,7 @@ from drypit.model.study_inputs import Input
 KEYS = ("required_discharge", "well_count", "log_wall_factor", "discharge", "centre_drawdown", "least_drawdown")
 _VARIABLE = {
     "layers": {"k", "kv", "thickness"},
-    "walls": {"k"},
+    "walls": {"k", "resistance"},
     "wells": {"efficiency", "drawdown", "level", "rate"},
     "ground": {"water_level", "radius_of_influence"},
     "pit": {"required_drawdown"},
@@ -47,7 +47,10 @@ def suits(project: Project) -> bool:
     well = project.wells[0] if project.wells else None
     return (
         well is not None
-        and not (site.drains or project.surfaces or len(site.walls) > 1)
+        and not (site.drains or project.surfaces or len(site.walls) > 1 or project.mesh.file)
+        and not (project.boreholes or project.zones or project.rivers or project.drains or any(site.ground.gradient))
+        and site.round
+        and all(wall.plain for wall in site.walls)
         and well.slug is None
         and all(_make(other) == _make(well) for other in project.wells)
     )
@@ -97,7 +100,7 @@ class Samples:
     @cached_property
     def bounds(self) -> Floats:
         depths = np.vstack([np.zeros(len(self)), self._by_layer("thickness").cumsum(axis=0)])
-        return np.round(self.project.ground.top - depths, 6)
+        return np.round(self.site.strata.bounds[0] - depths, 6)
 
     @cached_property
     def thickness(self) -> Floats:
@@ -147,7 +150,8 @@ class Samples:
 
     @property
     def wall_k(self) -> Any:
-        return self._get(self.site.walls[0].k, "walls", 0, "k")
+        wall, resistance = self.site.walls[0], self._get(None, "walls", 0, "resistance")
+        return self._get(wall.k, "walls", 0, "k") if resistance is None else wall.thickness / resistance
 
     def regimes(self) -> tuple[np.ndarray, np.ndarray]:
         """Return which samples are plainly valid and within one regime, and a row of flags that tells which."""

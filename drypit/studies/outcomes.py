@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from drypit.blas import without_blas_threads
 from drypit.design.equivalent import NotApplicable
 from drypit.design.simplified import HandDesign, appraised, hand_design
 from drypit.errors import DrypitError, InputError
@@ -100,20 +101,16 @@ class Job:
         from drypit.design.simulation import simulate
 
         in_pit, required = project.pit is not None, _required(project)
-        simulation = simulate(project, model, self.accuracy, _silent, whole_pit=in_pit and project.time is None)
+        simulation = simulate(project, model, self.accuracy, lambda _: None, whole_pit=in_pit and project.time is None)
         result = self.describe_solution(simulation)
         result |= dict.fromkeys(("centre_drawdown", "least_drawdown", "drawdown_error", "sufficient"))
         if in_pit and project.time is None:
             result |= _in_pit(simulation, required)
         elif required is not None:  # As in `verify`, the verdict rests on the steady state.
-            steady = simulate(project.replace({"time": None}), model, self.accuracy, _silent, whole_pit=True)
+            steady = simulate(project.replace({"time": None}), model, self.accuracy, lambda _: None, whole_pit=True)
             result |= _in_pit(steady, required)
             result["warnings"] = list(dict.fromkeys([*result["warnings"], *steady.warnings]))
         return result
-
-
-def _silent(stage: str) -> None:
-    """Show no progress within a case."""
 
 
 def _required(project: Project) -> float | None:
@@ -193,6 +190,7 @@ class Bench:
 
         return MeshStore()
 
+    @without_blas_threads
     def run(self, cases: Sequence[Case]) -> list[Finished]:
         """Return the outcome of the first case, and of as many more as take no time to speak of."""
         finished: list[Finished] = []

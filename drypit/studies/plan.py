@@ -17,6 +17,7 @@ Changes = dict[str, Any]
 
 _SAME_MESH = {"k", "kv", "ss", "sy", "water_level", "drawdown", "level", "rate", "efficiency", "skin", "loss"}
 _SAME_MESH |= {"required_drawdown", "capacity", "lowest_level", "rainfall", "resistance", "start", "stop"}
+_SAME_MESH |= {"gradient", "unit_weight", "mv"}
 
 
 class Case(NamedTuple):
@@ -43,9 +44,14 @@ class Plan:
     def inputs(self) -> dict[str, Input]:
         study = self.study
         paths = [*(path for changes in study.scenarios.values() for path in changes), *study.one_at_a_time]
-        return {
-            path: find_input(study.project, path) for path in dict.fromkeys([*paths, *study.sweep, *study.uncertain])
-        }
+        found = {x: find_input(study.project, x) for x in dict.fromkeys([*paths, *study.sweep, *study.uncertain])}
+        for path in found.keys() - study.uncertain.keys():
+            given = [*study.sweep.get(path, ()), *study.one_at_a_time.get(path, ())]
+            given += [changes.get(path) for changes in study.scenarios.values()]
+            found[path] = found[path].holding(
+                given if path in study.sweep else [*given, found[path].value_in(study.project)]
+            )
+        return found
 
     @cached_property
     def drawn(self) -> list[str]:
@@ -119,7 +125,8 @@ class Plan:
         return np.concatenate([in_table, by_draw[self.samples :] + self.groups * len(self.draws)])
 
     def _moves_mesh(self, path: str) -> bool:
-        return self.inputs[path].steps[-1] not in _SAME_MESH
+        steps = self.inputs[path].steps
+        return "tops" in steps or [step for step in steps if isinstance(step, str)][-1] not in _SAME_MESH
 
     @cached_property
     def values(self) -> dict[str, np.ndarray]:
@@ -148,13 +155,13 @@ class Plan:
         return {path: _column(values, self.inputs[path]).reshape(shape) for path, values in found.items()}
 
     def _let_kv_follow(self, columns: dict[str, np.ndarray]) -> None:
-        """Where a layer has no `kv` of its own, show the `k` that it takes."""
+        """Where a layer or a zone has no `kv` of its own, show the `k` that it takes."""
         by_steps = {target.steps: path for path, target in self.inputs.items()}
         for (*layer, key), path in by_steps.items():
             followed = by_steps.get((*layer, "k"))
             if key != "kv" or followed is None or path in self.study.sweep or path in self.study.uncertain:
                 continue
-            if "kv" not in self.study.project.layers[int(layer[1])].model_fields_set:
+            if "kv" not in getattr(self.study.project, str(layer[0]))[int(layer[1])].model_fields_set:
                 unset = [path not in scenario | single for scenario in self.axes[0] for single in self.axes[1]]
                 columns[path] = np.where(np.repeat(unset, self.count // len(unset)), columns[followed], columns[path])
 

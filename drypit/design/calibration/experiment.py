@@ -211,7 +211,7 @@ class FixedMesh:
 def is_round(site: Layout) -> bool:
     """Return whether the site looks the same in every direction, so that the axisymmetric model is exact."""
     central = len(site.bores) <= 1 and not norm(site.bore_xy).any()
-    circular = all(isinstance(wall.inner, Circle) for wall in site.with_pit_edge().walls)
+    circular = site.with_pit_edge().symmetric and not any(site.ground.gradient)
     return central and circular and (site.floor is None or isinstance(site.pit, Circle)) and site.mesh.wells == "bore"
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from numbers import Real
 from pathlib import Path
 
+from drypit.blas import without_blas_threads
 from drypit.design.calibration.estimates import Estimate
 from drypit.design.calibration.evidence import gather
 from drypit.design.calibration.findings import notes_of, warnings_of
@@ -36,6 +37,7 @@ class Calibrated:
     notes: tuple[Text, ...]
 
 
+@without_blas_threads
 def calibrated(
     project: Project, source: Path | None, asked: str | None, accuracy: float, progress: Progress
 ) -> Calibrated:
@@ -66,6 +68,8 @@ def _rounded(estimate: Estimate, written: Mapping[tuple[str, int, str], str], us
     if item.key in ("k", "kv"):
         unit = written.get((item.table, item.index, item.key)) or written.get((item.table, item.index, "k")) or usual
         used = units.to_si(f"{used / units.factor(unit, units.CONDUCTIVITY):.3e} {unit}", units.CONDUCTIVITY)
+    elif item.key == "resistance":
+        used = units.to_si(f"{used / units.factor('d', units.TIME):.3e} d", units.TIME)
     else:
         used = float(f"{used:.3e}")
     used = min(max(used, item.low), item.high)

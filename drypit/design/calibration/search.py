@@ -50,10 +50,10 @@ def rough_fit(model: Model) -> Floats:
 def _wet(model: Model, x: Floats) -> Floats:
     """Return `x` with its conductivities raised until the wells yield what is asked of them."""
     unknowns = model.evidence.unknowns
-    conducts = np.array([item.key in ("k", "kv") for item in unknowns])
+    conducts = np.array([{"k": 1, "kv": 1, "resistance": -1}.get(item.key, 0) for item in unknowns])
     for _ in range(4):
         if (short := model.shortfall(x)) > 1e-6:
-            x = np.minimum(x + conducts * (short + 1), unknowns.high)
+            x = np.clip(x + conducts * (short + 1), unknowns.low, unknowns.high)
     return x
 
 

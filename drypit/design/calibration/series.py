@@ -120,7 +120,8 @@ def _since_start(readings: Readings, start: When | None) -> Floats:
 
 def _water_level(site: Layout, place: Place, name: str) -> float:
     if place == "point":
-        return float(site.strata.water_levels[site.strata.at(site.points[name][2])])
+        xy, z = site.points[name][:2], site.points[name][2]
+        return float(site.strata.water_levels[site.strata_at(xy).at(z)] + site.rise(xy))
     return site.highest_level(site.bores[bores_called(site, name)[0]])
 
 

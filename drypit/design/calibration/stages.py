@@ -7,18 +7,19 @@ from drypit.design.calibration.unknowns import index_of
 from drypit.errors import InputError, naming
 from drypit.model.calibration import Run, Stage
 from drypit.model.complaints import unknown
+from drypit.model.features import Drain
 from drypit.model.layout import Layout
 from drypit.model.project import Project, layout_of
 from drypit.model.site import Well
 
-_OF_FLOW = {"ground", "layers", "pit", "walls", "wells", "points", "surfaces", "mesh"}
-_REMOVABLE = 'Name a wall, a well or a surface, like "walls.0", or "pit.formation_level".'
+_NOT_OF_FLOW = {"title", "time", "output", "checks", "optimize", "calibration"}
+_REMOVABLE = 'Name a wall, a well, a drain, a zone or a surface, like "walls.0", or "pit.formation_level".'
 _DUTIES = ("drawdown", "level", "rate", "schedule", "slug")
 
 
 def bare(project: Project) -> Project:
     """Return the project without whatever plays no part in the flow, and without its times."""
-    data = project.model_dump(exclude_unset=True, include=_OF_FLOW)
+    data = project.model_dump(exclude_unset=True, exclude=_NOT_OF_FLOW)
     for well in data.get("wells", ()):
         if well.get("slug") is not None:
             raise InputError(f'wells "{well["name"]}": a slug test is not a pumping test. Use "drypit fit".')
@@ -26,7 +27,7 @@ def bare(project: Project) -> Project:
 
 
 def during(project: Project, stage: Stage) -> Project:
-    """Return the project without what was not yet there, and with only the stage's wells running."""
+    """Return the project without what was not yet there, and with only the stage's wells and drains running."""
     if stage.without:
         with naming("without"):
             project = project.replace(_removals(project, stage))
@@ -34,8 +35,23 @@ def during(project: Project, stage: Stage) -> Project:
         return project
     site = layout_of(project)
     with naming("wells"):
-        runs = _runs(site, stage.wells)
-    return project.replace({"wells": [well for group in project.wells for well in _as_run(site, group, runs)]})
+        of_drains = {drain.name for drain in project.drains} - set(well_names(site))
+        runs = _runs(site, tuple(run for run in stage.wells if run.name not in of_drains))
+        drains = [
+            _drain_as_run(x, run)
+            for x in project.drains
+            for run in stage.wells
+            if run.name == x.name and x.name in of_drains
+        ]
+    wells = [well for group in project.wells for well in _as_run(site, group, runs)]
+    return project.replace({"wells": wells, "drains": drains or None})
+
+
+def _drain_as_run(drain: Drain, run: Run) -> dict[str, Any]:
+    duty = run.model_dump(exclude={"name"}, exclude_none=True)
+    if duty.keys() - {"level"}:
+        raise InputError(f'"{run.name}" is a drain, which runs at a level throughout. Give it a level, or nothing.')
+    return drain.model_dump(exclude_unset=True) | duty
 
 
 def bores_called(site: Layout, name: str) -> list[int]:
@@ -58,7 +74,7 @@ def _removals(project: Project, stage: Stage) -> dict[str, Any]:
         table, _, label = path.partition(".")
         if path == "pit.formation_level":
             changes |= {path: None} if project.pit else {}
-        elif table in ("walls", "wells", "surfaces"):
+        elif table in ("walls", "wells", "drains", "zones", "surfaces"):
             names = [item.name for item in getattr(project, table)]
             gone.setdefault(table, set()).update([index_of(label, names)] if label else range(len(names)))
         else:

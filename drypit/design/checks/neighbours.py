@@ -46,11 +46,6 @@ def settlements(project: Project, flow: Flow) -> Floats | None:
     return np.einsum("cl,cl->c", unloading(space, flow.drawdown, flow.head), weights)
 
 
-def compression(project: Project, space: Space) -> Floats | None:
-    strains = _strains(project, space)
-    return None if strains is None else lumped(strains * space.heights)
-
-
 def neighbours(project: Project, space: Space) -> Iterator[Gauge | NotChecked]:
     """Yield the drawdown at each point with a limit on it, and then the settlement."""
     guarded = [point for point in project.points if point.max_drawdown or point.max_settlement]

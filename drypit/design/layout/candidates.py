@@ -1,11 +1,13 @@
 """The wells that the search may choose from, and the project that a choice makes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
+from drypit.design.checks.floor import aquitards
+from drypit.design.columns import HAIR
 from drypit.design.drained import drained_layers
 from drypit.design.layout.positions import generate, is_free, thinned
 from drypit.errors import InputError, naming
@@ -20,6 +22,8 @@ from drypit.model.site import Well
 
 _USUAL_COUNT = 60
 _USUAL_SETBACK = 2.0
+_LEAST_YIELD = 0.1
+"""The share of the usual transmissivity below which a place is not worth a well."""
 _OVERRIDES = ("radius", "screen", "drawdown", "level", "capacity", "efficiency")
 _OPERATION = {"drawdown", "level", "rate", "schedule", "slug", "lowest_level", "capacity"}
 
@@ -124,25 +128,57 @@ def _candidates(
         inside = not recharges(site, Bore(well.name, site.origin, *well.screen, well))
         inside = bool((site.pit.distance(own) < 0).mean() >= 0.5) if len(own) else inside
         inside = inside if entry.area is None else entry.area == "pit"
-        xy = _generated(site, entry, inside, own[(site.pit.distance(own) < 0) == inside], well.radius, barred)
+        fits = _screen_test(site, well, own if entry.screen is None else own[:0])
+        own = own[(site.pit.distance(own) < 0) == inside]
+        xy = _generated(site, entry, inside, own, well.radius, lambda xy: fits(xy) & is_free(xy, well.radius, barred))
+        xy = xy[fits(xy)] if len(xy) else xy
     clear = is_free(xy, well.radius, barred)
     for bore in staying:
         clear &= norm(xy - bore.xy) >= max(project.optimize.spacing, 1.5 * (well.radius + bore.radius))
     if not clear.any():
-        raise InputError("no position is left for it. Shrink keep_out, spacing or setback, or list positions with at.")
+        screen = "" if site.terrain.flat else "give it a screen that suits the ground there, "
+        raise InputError(
+            f"no position is left for it. Shrink keep_out, spacing or setback, {screen}or list positions with at."
+        )
     well = Well._build(data | {"at": (xy[clear] + site.origin).tolist()})
     return list(layout_of(without_search(project, [well])).bores)
 
 
+def _screen_test(site: Layout, well: Well, own: Floats) -> Callable[[Floats], np.ndarray]:
+    """Return the test of where a screen is in the ground, yields, and pierces no aquitard that it does not elsewhere.
+
+    Elsewhere is where the project has its `own` such wells, or else the typical column.
+    """
+    if site.terrain.flat:
+        return lambda xy: np.ones(len(xy), dtype=bool)
+    (top, bottom), k = well.screen, site.strata.k
+
+    def lengths(bounds: Floats) -> Floats:
+        return (np.minimum(bounds[:, :-1], top) - np.maximum(bounds[:, 1:], bottom)).clip(min=0)
+
+    usual = lengths(site.terrain.bounds(own) if len(own) else site.strata.bounds[None])
+    deepest = np.flatnonzero((usual > HAIR).any(axis=0)).max(initial=0)
+    sealed = [layer for layer in aquitards(site.strata) if layer >= deepest]
+
+    def fits(xy: Floats) -> np.ndarray:
+        bounds = site.terrain.bounds(xy)
+        found = lengths(bounds)
+        pierces = (found[:, sealed[0] + 1 :] > 0).any(axis=1) & (found[:, sealed[0]] > 0) if sealed else False
+        within = (bounds[:, -1] <= bottom + limits.TOLERANCE) & (bottom < bounds[:, 0] - 0.1)
+        return np.asarray(within & (found @ k >= _LEAST_YIELD * (usual @ k).min()) & np.logical_not(pierces))
+
+    return fits
+
+
 def _generated(
-    site: Layout, entry: Candidates, inside: bool, own: Floats, radius: float, barred: shapely.Geometry
+    site: Layout, entry: Candidates, inside: bool, own: Floats, radius: float, suits: Callable[[Floats], np.ndarray]
 ) -> Floats:
     """Return new places, after those of the project's own wells unless a setback overrules them."""
     assert site.pit is not None
     count = entry.count or max(_USUAL_COUNT, min(2 * len(own), limits.CANDIDATES // 2))
     setback = entry.setback or max(min(_USUAL_SETBACK, site.pit.reach / 10), 3 * radius)
     own = own[: 0 if entry.setback or len(own) >= count else None]
-    xy = generate(site, inside=inside, count=count - len(own), setback=setback, radius=radius, barred=barred)
+    xy = generate(site, inside=inside, count=count - len(own), setback=setback, radius=radius, suits=suits)
     return np.vstack([own, thinned(xy, own, 8 * radius)])
 
 
@@ -151,15 +187,20 @@ def without_search(project: Project, wells: Sequence[Well]) -> Project:
     return project.replace({"wells": list(wells) or None, "optimize": None, "calibration": None})
 
 
-def scheme_of(pool: Pool, chosen: Sequence[int], rates: Floats, drawdowns: Floats) -> tuple[Project, list[int]]:
-    """Return the project in which the chosen wells run so, and which of its bores each of them is."""
+def scheme_of(
+    pool: Pool, chosen: Sequence[int], rates: Floats, drawdowns: Floats, resting: Floats
+) -> tuple[Project, list[int]]:
+    """Return the project in which the chosen wells run so, and which of its bores each of them is.
+
+    `resting` is the level in each before pumping.
+    """
     site = layout_of(pool.project)
     bores = [pool.bores[index] for index in chosen]
     taken, wells = {bore.name for bore in site.bores if bore.well in pool.kept}, []
-    for bore, rate, drawdown in zip(bores, rates.tolist(), drawdowns.tolist(), strict=True):
+    for bore, rate, drawdown, level in zip(bores, rates.tolist(), drawdowns.tolist(), resting.tolist(), strict=True):
         name = next(x for n in range(1, 10_000) if (x := f"{bore.well.name[:190]}-{n}") not in taken)
         taken.add(name)
-        wells.append(_set(site, replace(bore, name=name), rate, drawdown))
+        wells.append(_set(site, replace(bore, name=name), rate, drawdown, level))
     scheme = without_search(pool.project, [*pool.kept, *wells])
     if drained_layers(scheme) != (layers := drained_layers(pool.project)):
         scheme = scheme.replace({"pit.drained_layers": layers})  # A relief well's aquifer is not one to be drained.
@@ -167,7 +208,7 @@ def scheme_of(pool: Pool, chosen: Sequence[int], rates: Floats, drawdowns: Float
     return scheme, list(range(count - len(wells), count))
 
 
-def _set(site: Layout, bore: Bore, rate: float, drawdown: float) -> Well:
+def _set(site: Layout, bore: Bore, rate: float, drawdown: float, resting: float) -> Well:
     """Return one well, run as its kind is and no harder. A recharge well may stand below the resting level: it gets a rate."""
     kind, most = bore.well, bore.asked_rate(None)
     drawdown = max(round(drawdown + 4.9e-4, 3), 0.0)
@@ -175,7 +216,8 @@ def _set(site: Layout, bore: Bore, rate: float, drawdown: float) -> Well:
         rate = float(f"{rate * 60:.4g}") / 60
         setting = {"rate": rate if most is None else min(rate, most, key=abs), "lowest_level": kind.lowest_level}
     elif kind.level is not None:
-        setting = {"level": max(round(site.highest_level(bore) - drawdown, 3), kind.level), "capacity": kind.capacity}
+        level = min(round(resting - drawdown, 3), site.highest_level(bore))
+        setting = {"level": max(level, kind.level), "capacity": kind.capacity}
     else:
         setting = {"drawdown": min(drawdown, kind.drawdown or 0), "capacity": kind.capacity}
     data = kind.model_dump(exclude_unset=True, exclude=_OPERATION)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from drypit.blas import without_blas_threads
 from drypit.design.checks.assessment import Assessment
 from drypit.design.checks.steady import capacities, pumped
 from drypit.design.layout.candidates import Pool, pool_of, scheme_of, without_search
@@ -66,13 +67,15 @@ class _Trial:
         return self.assessment is not None and all(check.passed for check in self.assessment.checks)
 
 
+@without_blas_threads
 def optimise(project: Project, accuracy: float, progress: Progress) -> Optimum:
     """Return the fewest wells, and then the least discharge, that pass the checks."""
     required, steady = required_drawdown(project), project.replace({"time": None})
     site, others = layout_of(steady), with_other_toes(steady)
-    pool = pool_of(steady) if project.wells or site.floor is None else None
-    if site.floor is not None and site.strata.water_levels.max() - site.floor >= required - 1e-3:
-        progress("the sump alone")
+    pool = pool_of(steady) if project.wells or not (site.trenches or site.floor is not None) else None
+    levels = [*(trench.drain.level for trench in site.trenches), *([] if site.floor is None else [site.floor])]
+    if levels and max(site.natural_levels) - min(levels) >= required - 1e-3:
+        progress("the drains alone" if site.trenches else "the sump alone")
         alone = without_search(project, pool.kept if pool else ())
         simulation, assessment = examine(alone, accuracy, progress)
         if all(check.passed for check in assessment.checks):
@@ -104,7 +107,7 @@ class _Loop:
 
     def run(self) -> _Trial:
         """Return the best scheme, once the corrected responses promise no better one."""
-        patience = 3 if layout_of(self.pool.project).drains else 1
+        patience = 3 if layout_of(self.pool.project).drains or self.pool.project.drains else 1
         while len(self.trials) < _MOST_SOLVES and not self._is_stuck():
             search, setting = self._searched()
             if setting.shortfall and self._misses >= patience and not self._best().passed and self._caution == 1:
@@ -184,7 +187,9 @@ class _Loop:
         def progress(stage: str) -> None:
             self._progress(f"confirming {count} well{'s' * (count > 1)}; {stage}")
 
-        scheme, bores = scheme_of(self.pool, setting.wells, *surrogate.operation(setting))
+        scheme, bores = scheme_of(
+            self.pool, setting.wells, *surrogate.operation(setting), surrogate.resting[list(setting.wells)]
+        )
         simulation = simulate_pit(scheme, self._accuracy, progress)
         assert simulation.least is not None
         flow, least = simulation.flow, simulation.least.governing.drawdown

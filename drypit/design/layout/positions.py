@@ -1,6 +1,7 @@
 """Places for candidate wells: rows that follow the pit's outline, inside it or outside."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 import shapely
@@ -12,17 +13,24 @@ _OUTER_ROWS = 2
 
 
 def generate(
-    site: Layout, *, inside: bool, count: int, setback: float, radius: float, barred: shapely.Geometry
+    site: Layout, *, inside: bool, count: int, setback: float, radius: float, suits: Callable[[Floats], np.ndarray]
 ) -> Floats:
-    """Return at most `count` places, as close together as that allows, `setback` or more from the walls and the edge."""
+    """Return at most `count` places that a well `suits`, as close together as that allows.
+
+    They are `setback` or more from the walls, the drains, the rivers and the edges of the pit and of the ground.
+    """
     assert site.pit is not None
+    gap, rivers = max(0.9 * setback, 1.5 * radius), shapely.union_all([water.area for water in site.waters])
+    outlines = shapely.union_all([patch.area.boundary for patch in site.patches if patch.fills is None])
 
     def places(pitch: float) -> Floats:
         xy = _rows(site, inside, setback, pitch)
-        clear = norm(xy) + setback < 0.95 * site.radius
-        for wall in site.walls:
-            clear &= np.maximum(-wall.inner.distance(xy), wall.outer.distance(xy)) > max(0.9 * setback, 1.5 * radius)
-        return thinned(xy[clear & is_free(xy, radius, barred)], np.zeros((0, 2)), 0.6 * pitch)
+        clear = site.domain.clearance(xy) > setback + 0.05 * site.radius * site.round
+        clear &= is_free(xy, gap, rivers) & is_free(xy, 4 * radius, outlines)
+        for wall in (*site.walls, *(trench.strip for trench in site.trenches)):
+            clear &= wall.gaps(xy) > gap
+        xy = xy[clear]
+        return thinned(xy[suits(xy)] if len(xy) else xy, np.zeros((0, 2)), 0.6 * pitch)
 
     least = 8 * radius
     best, pitch = np.zeros((0, 2)), max(8 * site.pit.reach, least)

@@ -4,24 +4,33 @@ import math
 from collections.abc import Iterator, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from drypit.design.checks import flood
+from drypit.design.checks.assessment import largest_drawdown
 from drypit.design.checks.floor import freeboard
 from drypit.design.checks.gauges import Gauge
 from drypit.design.checks.outcomes import FAILURE, Check, plain_name
 from drypit.design.checks.steady import Panel, capacities, capacity, pumped
+from drypit.design.columns import bore_strata, main_level
 from drypit.design.layout.candidates import Pool, recharges, without_search
 from drypit.design.layout.program import Program, Setting
+from drypit.fem.contacts import drains
 from drypit.fem.flow import Flow, Progress
 from drypit.fem.problems import Problem
 from drypit.fem.prospects import Prospects
+from drypit.fem.responses import Responses
 from drypit.fem.space import Space
 from drypit.meshes.resolution import Resolution
 from drypit.model.layout import Bore, Layout
 from drypit.model.project import Project, layout_of
 from drypit.model.shapes import Floats
+from drypit.model.strata import Strata
+
+if TYPE_CHECKING:
+    from drypit.fem.outside.prospects import Sites
 
 _CAUTION = 1.3
 """A margin is kept at this many times the numerical error, so that `verify` is sure of it."""
@@ -64,23 +73,22 @@ class Surrogate:
     def of(cls, pool: Pool, progress: Progress) -> "Surrogate":
         project, site = pool.project, layout_of(pool.project)
         progress("the site without new wells")
-        problem = Problem(layout_of(without_search(project, pool.kept)), tolerance=1e-5)
+        base = layout_of(without_search(_with_running_drains(project), pool.kept))
+        problem = Problem(base, tolerance=1e-5)
         still = problem.solve(problem.mesh(Resolution(0)), Resolution(0), progress)
         assert isinstance(still, Flow)
         # New wells take over from a sump, so what that does is no base to add to.
         drawdown = still.drawdown * (site.floor is None)
         before, head = gauges_of(project, still.space), still.resting_head - drawdown
         margins = [gauge.margins(drawdown, head) for gauge in before]
-        prospects = Prospects.of(site, pool.bores)
-        gauges = gauges_of(project, prospects.space)
-        responses = prospects.responses(
-            lambda field: np.concatenate([gauge.gains(field) for gauge in gauges]), _water_tables(project), progress
-        )
-        places = np.array([(*bore.xy, _main_level(site, bore)) for bore in pool.bores])
+        gauges, responses = _responses(project, base, pool.bores, progress)
+        wells = list(zip(bore_strata(site, pool.bores), pool.bores, np.diag(responses.faces), strict=True))
+        places = np.array([(*bore.xy, main_level(strata, bore.top, bore.bottom)) for strata, bore, _ in wells])
         lowered, heads = (still.space.values(field, places) for field in (drawdown, head))
-        own = [_entry(site, bore, face) for bore, face in zip(pool.bores, np.diag(responses.faces), strict=True)]
+        own = [_entry(*well) for well in wells]
         counts, pumps = [*map(len, margins), 1], [not recharges(site, bore) for bore in pool.bores]
         left = (project.checks.max_discharge or math.inf) - float(still.rates.clip(min=0).sum())
+        left -= sum(still.outcome.drains.values())
         required = project.pit.required_drawdown if project.pit else None
         assert required is not None
         return cls(
@@ -88,7 +96,7 @@ class Surrogate:
             names=np.repeat([*(gauge.name for gauge in gauges), "discharge"], counts),
             sizes=np.concatenate([*map(np.broadcast_to, [*(gauge.size for gauge in gauges), required], counts)]),
             margins=np.concatenate([*margins, [left]]),
-            gains=np.vstack([responses.readings, -np.array(pumps, dtype=float)]),
+            gains=np.vstack([responses.readings[:-1], responses.readings[-1] - np.array(pumps, dtype=float)]),
             drawdowns=lowered,
             mutual=responses.faces + np.diag(own),
             resting=heads + lowered,
@@ -125,7 +133,7 @@ class Surrogate:
         site, search = layout_of(project), project.optimize
         rates = np.array([bore.asked_rate(None) for bore in bores], dtype=float)
         pumps = np.array([bore.well.capacity or np.inf for bore in bores])
-        screens = [list(self._screen(site, index)) for index in range(len(bores))]
+        screens = [list(self._screen(site, index, strata)) for index, strata in enumerate(bore_strata(site, bores))]
         screens = [lines + [(np.inf, 0)] * (max(map(len, screens)) - len(lines)) for lines in screens]
         in_pit = np.isin(self.names, _PIT_CHECKS)
         return Program(
@@ -149,9 +157,9 @@ class Surrogate:
             blur=0.01 * self.sizes[-1],
         )
 
-    def _screen(self, site: Layout, index: int) -> Iterator[tuple[float, float]]:
+    def _screen(self, site: Layout, index: int, strata: Strata) -> Iterator[tuple[float, float]]:
         """Yield the lines under which Sichardt's capacity lies as the level falls, the level one first."""
-        bore, strata, resting = self.pool.bores[index], site.strata, self.resting[index]
+        bore, resting = self.pool.bores[index], self.resting[index]
         if site.drains or recharges(site, bore):
             lowest = bore.bottom + 0.1 * (bore.top - bore.bottom)
             yield capacity(strata, bore, math.inf if recharges(site, bore) else max(self.wetted[index], lowest)), 0
@@ -180,9 +188,11 @@ class Surrogate:
         misfits = flow.well_drawdowns[list(bores)] - self.drawdowns[wells] - self.mutual[np.ix_(wells, wells)] @ rates
         kinds = np.array([bore.well.name for bore in self.pool.bores])
         for kind in dict.fromkeys(kinds[wells]):
-            self._correct_kind(kinds == kind, wells, rates, misfits, float(np.median(change[lowering])))
+            self._correct_kind(
+                kinds == kind, wells, rates, misfits, float(np.median(change[lowering & np.isfinite(margins)]))
+            )
         self.resting[wells], self.error = flow.resting_levels[list(bores)], error
-        self.deepest = float(np.abs(flow.well_drawdowns).max())
+        self.deepest = largest_drawdown(flow)
         if (tops := flow.outcome.seepage_tops) is not None:
             for kind in dict.fromkeys(kinds[wells]):
                 self.wetted[kinds == kind] = tops[list(bores)][kinds[wells] == kind].min()
@@ -228,6 +238,39 @@ class Surrogate:
         return self.of(replace(self.pool, project=project, bores=bores, given=()), progress)
 
 
+def _with_running_drains(project: Project) -> Project:
+    """Return the project without the drains that will stand dry once the pit has its drawdown.
+
+    The others hold their level, so that they give less as the wells give more.
+    """
+    site = layout_of(project)
+    assert project.pit is not None
+    level = site.water_level - (project.pit.required_drawdown or 0) if site.floor is None else -math.inf
+    running = [drain for drain in project.drains if drain.level < level]
+    return project if len(running) == len(project.drains) else project.replace({"drains": running or None})
+
+
+def _responses(
+    project: Project, base: Layout, bores: Sequence[Bore], progress: Progress
+) -> tuple[list[Gauge], Responses]:
+    """Return the gauges, and the responses of these wells on `base`. The last reading is what the drains give up."""
+    prospects: Prospects | Sites
+    if base.outside is None:
+        prospects = Prospects.of(base, bores)
+    else:
+        from drypit.fem.outside import prospects as outside
+
+        prospects = outside.Sites.of(base, bores)
+    space = prospects.space
+    gauges, taps = gauges_of(project, space), drains(space)
+
+    def read(field: Floats) -> Floats:
+        spared = sum(float(tap.conductances @ field.flat[tap.nodes]) for tap in taps)
+        return np.concatenate([*(gauge.gains(field) for gauge in gauges), [spared]])
+
+    return gauges, prospects.responses(read, _water_tables(project, space.site), progress)
+
+
 def _aim(bore: Bore, resting: float) -> float:
     """Return the furthest drawdown that a well is allowed."""
     well = bore.well
@@ -236,28 +279,21 @@ def _aim(bore: Bore, resting: float) -> float:
     return min(resting - bore.lowest, math.inf if well.drawdown is None else well.drawdown)
 
 
-def _entry(site: Layout, bore: Bore, face: float) -> float:
+def _entry(strata: Strata, bore: Bore, face: float) -> float:
     """Return the loss of head on entry for a unit flow, given the drawdown at the face when the well pumps alone."""
-    tapped = site.strata.between(bore.top, bore.bottom) @ site.strata.k
+    tapped = strata.between(bore.top, bore.bottom) @ strata.k
     return float((1 / bore.well.efficiency - 1) * face + bore.well.skin / (2 * math.pi * tapped))
 
 
-def _main_level(site: Layout, bore: Bore) -> float:
-    """Return the middle of the part of a screen that yields most."""
-    lengths = site.strata.between(bore.top, bore.bottom)
-    layer = int((lengths * site.strata.k).argmax())
-    return float(min(bore.top, site.strata.bounds[layer]) - lengths[layer] / 2)
-
-
-def _water_tables(project: Project) -> Floats | None:
-    """Return the level at which the water will stand in each zone. Round an open pit, it is the mean of the cone."""
+def _water_tables(project: Project, meshed: Layout) -> Floats | None:
+    """Return the level at which the water will stand in each `meshed` zone. Round an open pit, it is the mean of the cone."""
     site = layout_of(project)
     if not site.drains or project.pit is None:
         return None
     lowest = site.strata.bounds[-1] + 0.1 * site.strata.thickness[-1]
     lowered = max(site.water_level - (project.pit.required_drawdown or 0), lowest)
-    levels = np.full(2 * len(site.walls) + 1, max(site.water_level, lowered))
-    if site.pit_wall is None:
+    levels = np.full(2 * len(meshed.walls) + 1, max(site.water_level, lowered))
+    if meshed.pit_wall is None:
         return (levels + lowered) / 2
-    levels[site.zones_within(site.pit_wall)] = lowered
+    levels[meshed.zones_within(meshed.pit_wall)] = lowered
     return levels

@@ -51,7 +51,7 @@ def _fill(axes: Axes, bands: Floats, *data: Any, cmap: Colormap | None = None) -
 
 def _slice(simulation: Simulation) -> tuple[int, float]:
     """Return the layer that holds the plan's level at the main screen, and the share of its thickness above that."""
-    strata, z = simulation.flow.space.site.strata_at(simulation._main_screen[0]), simulation.plan_level
+    strata, z = simulation.flow.space.site.strata_at(simulation.main_screen[0]), simulation.plan_level
     layer = int(strata.at(z))
     return layer, float(np.clip((strata.bounds[layer] - z) / max(strata.thickness[layer], 1e-9), 0, 1))
 
