@@ -130,15 +130,27 @@ class Solution(Result):
 
         return pyvista.from_meshio(to_meshio(self._detail.snapshots[time_index].flow))
 
-    def export(self, path: str | PathLike[str]) -> Path:
-        """Write the mesh and its fields as .vtu, or as .xdmf with a .h5 file beside it. Only .xdmf holds every time."""
+    def export(self, path: str | PathLike[str], *, z: float | None = None) -> Path:
+        """Write the mesh and its fields, or the layout and contours of drawdown, as the name's ending says.
+
+        The mesh goes to .vtu, or to .xdmf with a .h5 file beside it. Only .xdmf holds every time.
+        Contours go to .dxf or .geojson, at the elevation `z` or else at the level of the screens.
+        """
         from drypit.fem.export import export
 
         target = Path(path)
-        if target.suffix.lower() not in (".vtu", ".xdmf"):
-            raise InputError(f"{target}: the format is unknown. End the name in .vtu or .xdmf.")
+        in_plan = target.suffix.lower() in (".dxf", ".geojson")
+        if not in_plan and target.suffix.lower() not in (".vtu", ".xdmf"):
+            raise InputError(f"{target}: the format is unknown. End the name in .vtu, .xdmf, .dxf or .geojson.")
+        if not in_plan and z is not None:
+            raise InputError(f"{target}: it holds every level. Leave out z, or end the name in .dxf or .geojson.")
         with staged(target.parent) as scratch:
-            export([state.flow for state in self._detail.snapshots], scratch / target.name)
+            if in_plan:
+                from drypit.report.drawings.export import export_plan
+
+                export_plan(self._detail, scratch / target.name, z=z)
+            else:
+                export([state.flow for state in self._detail.snapshots], scratch / target.name)
         return target
 
     def __repr__(self) -> str:

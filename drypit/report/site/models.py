@@ -12,6 +12,7 @@ from drypit.fem.plans import Triangles
 from drypit.language import Language, Text
 from drypit.model.project import layout_of
 from drypit.report.drawing import embed
+from drypit.report.drawings.export import export_plan
 from drypit.report.site import check_maps, checks, data, figures, in_time, results, search, summaries
 from drypit.report.site.cutaway import cutaway_figure
 from drypit.report.site.ground.traces import is_plain
@@ -48,7 +49,7 @@ def sections(result: Solved, optimum: Optimum | None, lang: Language) -> dict[st
     return parts | {"finding": checks.verdict(result), "tone": tone, "checks": _checks_section(result, lang)}
 
 
-def write_files(result: Solved, folder: Path) -> None:
+def write_files(result: Solved, folder: Path, lang: Language) -> None:
     shown, transient = simulations_of(result)[-1], transient_of(result)
     if isinstance(result, Comparison):
         data.write_checks_table(result, folder)
@@ -56,6 +57,7 @@ def write_files(result: Solved, folder: Path) -> None:
     data.write_flows(transient or shown, folder)
     export([shown.flow], folder / "model.vtu")
     export([snapshot.flow for snapshot in (transient or shown).snapshots], folder / "model.xdmf")
+    export_plan(shown, folder / "drawdown.dxf", folder / "drawdown.geojson", lang=lang)
     if transient is not None:
         data.write_hydrographs(transient, folder)
 

@@ -32,7 +32,7 @@ def write_report(
     optimum: "Optimum | None" = None,
     texts: Mapping[str, str] | None = None,
 ) -> Path:
-    """Write report.html, result.json, the tables as CSV and the fields as VTU and XDMF. Return the page's path.
+    """Write report.html, result.json, the tables as CSV and the fields and the contours. Return the page's path.
 
     `optimum` is the search that led to the result, and `texts` are further files by their names.
     """
@@ -86,7 +86,7 @@ def _by_models(result: "Simulation | Comparison", optimum: "Optimum | None", fol
     if isinstance(result, Comparison):
         context["design"] = _design_section(result.design, simulations, lang)
         data.write_design_table(result.design, folder)
-    models.write_files(result, folder)
+    models.write_files(result, folder, lang)
     return (models.transient_of(result) or shown).project, context, models.plain(result, optimum)
 
 
