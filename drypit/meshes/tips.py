@@ -213,11 +213,23 @@ def widest_fan(site: Layout, bore: Bore, resolution: Resolution) -> float:
 def _free_ends(site: Layout, bore: Bore) -> Iterator[tuple[float, int, int, float]]:
     """Yield each end's elevation, the layers beyond and within it, and the screen's worth in the one beyond."""
     strata = site.strata
-    transmissivity = strata.between(bore.top, bore.bottom) @ strata.k
     for z, order in ((bore.top, 1), (bore.bottom, -1)):
         if strata.bounds[-1] < z < strata.bounds[0]:
             beyond, within = _either_side(site, z)[::order]
-            yield z, beyond, within, float(transmissivity / strata.k[beyond])
+            top = bore.top if order > 0 else _fed_from(site, bore, within)
+            yield z, beyond, within, float(strata.between(top, bore.bottom) @ strata.k / strata.k[beyond])
+
+
+def _fed_from(site: Layout, bore: Bore, lowest: int) -> float:
+    """Return the top of the part of a screen that counts beside its foot.
+
+    Above an aquitard that a wall round the well reaches, the ground may give next to nothing, however loose it is.
+    """
+    strata = site.strata
+    toes = [x.lowest_toe for x in site.walls if x.stands and x.closed and x.inner.distance(bore.xy) < 0]
+    tight = (strata.kv < 0.1 * strata.kv[lowest]) & (strata.between(bore.top, bore.bottom) > 0)
+    seals = strata.bounds[:-1][tight & (strata.bounds[:-1] >= min(toes, default=math.inf))]
+    return float(max(seals.min(initial=bore.top), bore.bottom + bore.radius))
 
 
 def _either_side(site: Layout, z: float) -> tuple[int, int]:

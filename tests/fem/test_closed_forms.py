@@ -152,6 +152,15 @@ def partial_penetration(top, bottom, ratio, strips=160, terms=20_000):
     return 1 / np.linalg.solve(response / (2 * math.pi * 2e-3), np.ones(strips)).sum()
 
 
+@pytest.mark.parametrize("model", ["3d", "axisymmetric"])
+def test_the_stub_of_a_screen_below_ground_that_a_wall_seals_off(model):
+    above = [{"name": "gravel", "thickness": 10, "k": 3e-3}, {"name": "clay", "thickness": 2, "k": 1e-13}]
+    project = lone_well(screen=(0, -0.8), rate=1e-3)
+    walled = {"pit": {"radius": 20}, "walls": [{"thickness": 0.5, "k": 0, "toe": 1}], "wells.W.screen": (12, -0.8)}
+    result = drypit.solve(project.replace({"ground.top": 12, "layers": [*above, *project.layers]} | walled), model)
+    assert result.wells[0].drawdown == approx(1e-3 * partial_penetration(0, 0.8, 1), rel=result.error_estimate)
+
+
 @pytest.mark.parametrize(("model", "wells"), [("3d", "bore"), ("3d", "node"), ("axisymmetric", "bore")])
 @pytest.mark.parametrize(("top", "bottom", "ratio"), [(0, 10, 1), (5, 7, 0.1)])
 def test_partial_penetration(model, wells, top, bottom, ratio):
