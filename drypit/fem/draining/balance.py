@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from drypit.fem.draining.lateral import Flat, Tangent, Tilted
 
 from drypit.fem.draining import linear, physics
 from drypit.fem.draining.boundaries import Face, Sheet, open_faces, screen_face, sheets, tapped
 from drypit.fem.draining.jacobian import Jacobian
+from drypit.fem.draining.lateral import Flat, Tangent, Tilted
 from drypit.fem.draining.network import Network
 from drypit.fem.flow import TimeStep, still
 from drypit.fem.system import Conditions, Screen

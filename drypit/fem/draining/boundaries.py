@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from drypit.fem.draining.lateral import by_half
 from numpy.typing import ArrayLike
 
 from drypit.fem import contacts
+from drypit.fem.draining.lateral import by_half
 from drypit.fem.draining.network import FLUSH, Network
 from drypit.fem.system import Screen
 from drypit.model.shapes import Floats, Ints

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from drypit.fem.draining.lateral import Flat, Tangent
 from scipy import sparse
 
 from drypit.fem.coarsening import Level
 from drypit.fem.draining import linear
+from drypit.fem.draining.lateral import Flat, Tangent
 from drypit.fem.factors import aligned
 from drypit.fem.fields import combine, cuts_of, inner
 from drypit.fem.lanes import WIDTH
@@ -64,8 +64,11 @@ class Jacobian:
         return factorised(matrix + sparse.csc_array((joins, places), matrix.shape))
 
 
-def preconditioner(jacobian: Jacobian, plan: Plan, areas: Floats) -> Preconditioner:
-    """Return a multigrid cycle in which each coarse column is as wet as the fine one that it stands on."""
+def preconditioner(jacobian: Jacobian, plan: Plan, areas: Floats, links: Floats | None) -> Preconditioner:
+    """Return a multigrid cycle in which each coarse column is as wet as the fine one that it stands on.
+
+    `links` are the conductances down the columns, where those differ by more than their `areas`.
+    """
     if not isinstance(plan, Triangles):
         return jacobian.direct(plan.boundary)
     levels, coarsest = plan.hierarchy
@@ -77,17 +80,33 @@ def preconditioner(jacobian: Jacobian, plan: Plan, areas: Floats) -> Preconditio
         smoothers.append(_Smoother(level, jacobian))
         growth = (level.restriction @ areas / areas[level.kept])[:, None]
         bands, curvature = jacobian.bands[level.kept] * growth[..., None], jacobian.curvature[level.kept] * growth
+        if links is not None:
+            links, before = level.restriction @ links, links[level.kept] * growth
+            factors = np.divide(links, before, out=np.ones_like(links), where=before > 0)
+            curvature *= factors[:, ::2]
+            _relink(bands, factors)
         anchors = None if jacobian.anchors is None else level.restriction @ jacobian.anchors
         jacobian = Jacobian(jacobian.across.coarsened(level), bands, anchors, curvature, grid.screens, jacobian.wells)
         areas = level.restriction @ areas
     return VCycle(levels, smoothers, jacobian.direct(grids[-1].fixed))
 
 
+def _relink(bands: Floats, factors: Floats) -> None:
+    """Multiply, in place, the conductance from each node to the one below."""
+    down, up = bands[:, 0, 1:] * (factors - 1), bands[:, 2, :-1] * (factors - 1)
+    bands[:, 0, 1:] += down
+    bands[:, 1, :-1] -= down
+    bands[:, 2, :-1] += up
+    bands[:, 1, 1:] -= up
+
+
 class _Smoother:
     def __init__(self, level: Level, jacobian: Jacobian) -> None:
         self._jacobian, self._groups = jacobian, []
         for group in level.schedule:
-            blocks = Blocks(group, jacobian.bands.shape[2], symmetric=False)
+            blocks = Blocks(
+                group, jacobian.bands.shape[2], symmetric=False, crossed=isinstance(jacobian.across, Tangent)
+            )
             joins = np.zeros((len(jacobian.screens), blocks.pattern.order.size))
             blocks.run(linear.factorise, jacobian.matrix, blocks.pattern.slots, group.places, joins)
             self._groups.append((blocks, joins))

@@ -9,10 +9,10 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from drypit.fem.draining.films import Films
 
 from drypit.fem.coarsening import Level
 from drypit.fem.draining import linear
+from drypit.fem.draining.films import Films
 from drypit.fem.factors import aligned
 from drypit.fem.fields import cuts_of
 from drypit.fem.operator import Columnar, Operator, PlanMatrices

@@ -110,7 +110,7 @@ def tangent(first: int, last: int, others: Indices, along: Floats, turning: Floa
 def _assemble(
     matrix: Matrix, members: Indices, slots: Indices, places: Indices, p: int, lane: int, out: Floats
 ) -> None:
-    """Add the rows of one column to its batch, all but a well's outer product. Other columns act on the same level."""
+    """Add the rows of one column to its batch, all but a well's outer product."""
     starts, others, regions, stiffness, weights, stored, bands, curvature, own, wells = matrix
     i, levels = members[p, lane], bands.shape[2]
     for entry in range(starts[i], starts[i + 1]):
@@ -119,7 +119,7 @@ def _assemble(
             out[WIDTH * slots[p, q - p, 2, z] + lane] += stiffness[entry] * weights[regions[entry], z]
         for d in range(5 if q >= 0 and len(stored) else 0):
             for z in range(levels):
-                out[WIDTH * slots[p, q - p, d if q == p else 2, z] + lane] += stored[entry, d, z]
+                out[WIDTH * slots[p, q - p, d, z] + lane] += stored[entry, d, z]
     for z in range(levels):
         for d in range(max(0, 1 - z), min(3, levels + 1 - z)):
             out[WIDTH * slots[p, 0, d + 1, z] + lane] += bands[i, d, z]

@@ -1,14 +1,15 @@
 """The nodes as cells that hold water and pass it on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from drypit.fem.draining.films import Films
-from drypit.fem.draining.lateral import Flat, Tilted, by_half
 
 from drypit.fem.draining import physics, readings, soils
+from drypit.fem.draining.films import Films
+from drypit.fem.draining.lateral import Flat, Tilted, by_half
 from drypit.fem.fields import cuts_of
+from drypit.fem.prisms import Prisms
 from drypit.fem.space import Space
 from drypit.fem.threads import spread
 from drypit.model.shapes import Floats
@@ -95,14 +96,20 @@ class Network:
         """Integrate a property of each zone's elements over each node's cell."""
         return np.add(*by_half(self.areas @ (of_elements * self.present) * self.heights, self.curved))
 
+    @cached_property
+    def _prisms(self) -> Prisms:
+        """The slopes' terms must stiffen no further than the links do, or multigrid cannot see past them."""
+        space = self.space
+        assert space.prisms is not None
+        return replace(space.prisms, least=_COLLAPSED * float(np.ptp(space.z) / space.conductivity[1].max()))
+
     def lateral_within(self, where: np.ndarray | bool) -> Flat | Tilted:
         """Return what gives the flow in plan, through some of each zone's elements or through all."""
         space = self.space
         k = space.conductivity[0] * self.present * where
         if not self.sloping:
             return Flat(space.plan.matrices, np.add(*by_half(k * self.heights, self.curved)))
-        assert space.prisms is not None
-        return Tilted.of(space.prisms, k, self.curved, Films.of(space, k))
+        return Tilted.of(self._prisms, k, self.curved, Films.of(space, k))
 
     @cached_property
     def lateral(self) -> Flat | Tilted:
@@ -114,7 +121,7 @@ class Network:
         space, kv = self.space, self.space.conductivity[1]
         if not self.sloping:
             return self.areas @ (kv * self.present * 2 / self.heights).repeat(2, axis=1)
-        least, links = _COLLAPSED * np.ptp(space.z) / kv.max(), np.zeros_like(self.heights)
+        least, links = self._prisms.least, np.zeros_like(self.heights)
         for region, areas in enumerate(self.areas.T):
             columns = np.flatnonzero(areas)
             # What is dug away elsewhere may lie here, with no height, between two layers below the floor.

@@ -67,12 +67,13 @@ def newton(
     balance, iterations = evaluate(heads, step), 0
     network = balance.network
     areas, errors = network.areas.sum(axis=1), []
+    links = network.links if network.sloping else None
     for _ in range(most):
         if balance.error <= tolerance:
             return balance, iterations
         errors.append(balance.felt.sum())
         derivative = balance.jacobian()
-        precondition = jacobian.preconditioner(derivative, network.space.plan, areas)
+        precondition = jacobian.preconditioner(derivative, network.space.plan, areas, links)
         target = _FORCING * float(np.linalg.norm(balance.felt))
         change, count = jacobian.solve(derivative, precondition, -balance.losses, ~network.fixed, target)
         iterations += count
