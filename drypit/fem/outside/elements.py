@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from drypit.fem.outside.lines import stacks
 from drypit.model.outside.body import Body, Spots
 from drypit.model.outside.cells import lagrange
 from drypit.model.outside.grid import labels
@@ -22,15 +23,26 @@ class Elements:
         self.body, self.order = body, order
         self.bases = [lagrange(block.kind, order) for block in body.blocks]
         self._shares = [lagrange(x.kind, 1).values(own.nodes) for x, own in zip(body.blocks, self.bases, strict=True)]
-        # A node is known, from any cell, by the whole-numbered shares that it has of the corners.
-        keys = [
-            labels(block.corners) @ (shares * order**3).round().astype(np.uint64).T
-            for block, shares in zip(body.blocks, self._shares, strict=True)
-        ]
+        keys = self._keys(np.arange(len(body.points)))
         _, first, numbers = np.unique(np.concatenate([x.ravel() for x in keys]), return_index=True, return_inverse=True)
         parts = np.split(np.argsort(np.argsort(first)).astype(np.int32)[numbers], np.cumsum([x.size for x in keys]))
         self.nodes = [part.reshape(own.shape) for part, own in zip(parts, keys, strict=False)]
         self.count = len(first)
+
+    def _keys(self, corners: Ints) -> list[np.ndarray]:
+        """A node is known, from any cell, by the whole-numbered shares that it has of the corners."""
+        return [
+            labels(corners[block.corners]) @ (shares * self.order**3).round().astype(np.uint64).T
+            for block, shares in zip(self.body.blocks, self._shares, strict=True)
+        ]
+
+    @cached_property
+    def lines(self) -> Ints:
+        """A number for each node, which those share that stand in line across thin cells."""
+        keys = np.empty(self.count, dtype=np.uint64)
+        for nodes, own in zip(self.nodes, self._keys(stacks(self.body)), strict=True):
+            keys[nodes] = own
+        return np.unique(keys, return_inverse=True)[1]
 
     @cached_property
     def places(self) -> Floats:

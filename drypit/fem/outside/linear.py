@@ -8,12 +8,15 @@ from scipy import sparse
 from drypit.errors import SolveError
 from drypit.fem.multigrid import factorised
 from drypit.fem.outside.elements import Elements
-from drypit.model.shapes import Floats
+from drypit.fem.outside.lines import LineSmoother
+from drypit.model.shapes import Floats, Ints
 
 _DIRECT = {2: 400_000, 3: 2500}
 """Unknowns up to which factorising is quicker, by the dimension."""
 _COARSE = 12_000
 _MOST_ITERATIONS = 3000
+_IN_LINES = 0.8
+"""Lines for each unknown, below which smoothing by lines pays."""
 
 Cycle = Callable[[Floats], Floats]
 
@@ -30,7 +33,9 @@ class Solver:
             return
         wells = sparse.eye_array(len(free) - elements.count)
         lift = sparse.csr_array(sparse.block_diag([elements.from_corners, wells]))
-        self._cycle = _cycle(own, lift[self._free][:, np.flatnonzero(free & (lift.diagonal() > 0))])
+        lines = np.append(elements.lines, np.arange(elements.count, len(free)))[free]
+        lift = lift[self._free][:, np.flatnonzero(free & (lift.diagonal() > 0))]
+        self._cycle = _cycle(own, lift, np.unique(lines, return_inverse=True)[1])
 
     def solve(
         self, product: Cycle, load: Floats, guess: Floats, tolerance: float, balance: float = np.inf
@@ -67,7 +72,7 @@ def _compact(matrix: sparse.csr_array) -> sparse.csr_array:
     return matrix
 
 
-def _cycle(matrix: sparse.csr_array, lift: sparse.csr_array) -> Cycle:
+def _cycle(matrix: sparse.csr_array, lift: sparse.csr_array, lines: Ints) -> Cycle:
     from pyamg.relaxation.relaxation import gauss_seidel
 
     lower = sparse.csr_array(lift.T)
@@ -75,11 +80,16 @@ def _cycle(matrix: sparse.csr_array, lift: sparse.csr_array) -> Cycle:
     if lift.shape[0] == lift.shape[1]:
         return coarse
 
+    def by_nodes(field: Floats, load: Floats, *, back: bool) -> None:
+        gauss_seidel(matrix, field, load, sweep="backward" if back else "forward")
+
+    sweep = LineSmoother(matrix, lines).sweep if lines.max() < _IN_LINES * len(lines) else by_nodes
+
     def cycle(load: Floats) -> Floats:
         field = np.zeros(len(load))
-        gauss_seidel(matrix, field, load, sweep="forward")
+        sweep(field, load, back=False)
         field += lift @ coarse(lower @ (load - matrix @ field))
-        gauss_seidel(matrix, field, load, sweep="backward")
+        sweep(field, load, back=True)
         return field
 
     return cycle

@@ -154,7 +154,7 @@ class Meshed:
         own = outside.regions == outside.first_wall + [x.label for x in outside.walls].index(wall.label)
         cells = np.flatnonzero(~own & (wall.inner.distance(body.in_plan(body.centres)) < 0))
         inside[: elements.count] = elements.of_cells(cells) & (elements.places[:, -1] >= wall.lowest_toe - 1e-6)
-        for screen in (x for x in self.screens if wall.inner.distance(x.bore.xy[None])[0] < 0):
+        for screen in (x for x in self.screens if wall.inner.distance(x.shaft.bore.xy[None])[0] < 0):
             inside[screen.reads.indices] = True
         return inside, elements.conductance(ground.k, ground.kv, np.flatnonzero(own), self.size) @ inside
 
@@ -188,6 +188,6 @@ def scheme_on(space: Space, progress: Progress) -> Scheme:
     rows = [(x.well.efficiency, x.well.skin, x.well.loss, x.well.casing_radius or 0) for x in bores]
     efficiency, skin, loss, casing = np.array(rows).reshape(-1, 4).T
     single = alone(cast("Any", medium), efficiency < 1, alike=False, progress=progress)
-    tapped = np.array([screen.transmissivities.sum() for screen in medium.screens])
+    tapped = np.array([screen.transmissivity for screen in medium.screens])
     resistance = (1 / efficiency - 1) * single + skin / (2 * math.pi * tapped)
     return _MeshedScheme(medium, bores, Casings(resistance, loss, math.pi * casing**2))

@@ -89,6 +89,6 @@ def sampled(problem: Problem, resolution: Resolution) -> Sampled:
             f"mesh: {body.count:,} cells of order {orders[step]} do not fit in memory. Use fewer."
         ) from None
     plain = replace(problem, site=replace(site, mesh=Mesh(), outside=None, times=None))
-    space = plain.mesh(Resolution(problem.first_step + min(step, max(step - 1, 1), 2)))
+    space = plain.mesh(Resolution(problem.first_step + (step > 2)))
     own = replace(space.site, mesh=site.mesh, outside=site.outside, times=site.times)
     return Sampled(own, space.plan, space.z, space.slopes, order=orders[step], before=orders[step - 1] if step else 0)

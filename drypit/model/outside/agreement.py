@@ -82,7 +82,7 @@ def fills(patch: Patch, body: Body, cells: Ints, terrain: Terrain, walls: Sequen
 def check_bore(bore: Bore, body: Body, *, anywhere: bool) -> None:
     """Refuse a screen that leaves the ground, or that follows no line of nodes among cells much wider than itself."""
     z = bore.bottom + (bore.top - bore.bottom) * (np.arange(24) + math.sqrt(0.2)) / 24
-    face = body.own(np.column_stack([np.tile(bore.xy + [bore.radius, 0], (len(z), 1)), z]))
+    face = body.own(np.column_stack([np.tile(np.add(bore.xy, [bore.radius, 0]), (len(z), 1)), z]))
     x, y = (bore.xy + body.origin).round(3) + 0.0
     where = f"{bore.name} at ({x:.10g}, {y:.10g})"
     if (gaps := body.find(face).gaps).max() > 0.02 * bore.radius:
