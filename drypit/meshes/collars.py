@@ -56,10 +56,12 @@ def collars(site: Layout, seams: Seams, resolution: Resolution) -> list[Collar]:
 
 
 def _collar(site: Layout, bore: Bore, resolution: Resolution, gap: float, to_seam: float, largest: float) -> Collar:
-    """A seam that comes very near is not followed through the collar, which is then thin enough not to matter."""
-    thinnest = 0.5 * bore.radius / resolution.fineness**3
-    sectors = resolution.around(12 if to_seam < bore.radius else 6)
-    room = bore.radius + min(0.35 * gap, max(0.35 * to_seam, thinnest), max(largest, bore.radius))
+    sectors, room = resolution.around(6), bore.radius + min(0.35 * gap, max(largest, bore.radius))
+    if to_seam < 0.01 * bore.radius:  # It cannot be followed through the collar, so that is made too fine to matter.
+        sectors = math.ceil(12 * resolution.fineness**2.5)
+        room = min(room, bore.radius * (1 + 0.5 / resolution.fineness**3))
+    elif to_seam < gap:
+        room, gap = min(room, bore.radius + 0.35 * to_seam), min(gap, to_seam if to_seam > bore.radius else to_seam / 4)
     wanted = min(site.mesh.well_size or math.inf, site.mesh.max_size or math.inf)
     if site.mesh.wells == "node":
         fan = min(room, wanted if site.mesh.well_size else min(wanted, 3 * bore.radius))

@@ -115,20 +115,31 @@ class Seams:
 
 
 def _seams(site: Layout) -> Iterator[_Seam]:
-    depth, strata = float(site.strata.thickness.sum()), site.strata
+    depth = float(site.strata.thickness.sum())
     for patch in (patch for patch in site.patches if patch.fills is None):
         breadth = _breadth(patch.area)
         yield _Seam(_outline(patch.area), 0.5 * breadth, np.inf, sharp=True)
     for water in site.waters:
         yield _Seam(_outline(water.area), 0.5 * depth, np.inf, sharp=True)
+    for _, part, breadth in _pinch_outs(site):
+        yield _Seam(_outline(part), depth, breadth, sharp=breadth < np.inf)
+
+
+def windows(site: Layout) -> Iterator[tuple[int, Floats, float]]:
+    """Yield the layer of each window in an aquitard, the point of its edge nearest to the origin, and its breadth."""
+    for layer, part, breadth in _pinch_outs(site):
+        if breadth < np.inf:
+            yield layer, np.array(shapely.shortest_line(_outline(part), shapely.Point(0, 0)).coords[0]), breadth
+
+
+def _pinch_outs(site: Layout) -> Iterator[tuple[int, shapely.Geometry, float]]:
+    """Yield each place where a layer is absent, with the scale of the flow through it: infinite unless it is a window."""
+    kv, depth = site.strata.kv, float(site.strata.thickness.sum())
     for layer in () if site.terrain.flat else range(len(site.layers)):
         absent = site.terrain.absence(layer, site.radius + float(norm(site.terrain.xy).max()))
-        if not absent.is_empty:
-            above, below = strata.kv[:layer].max(initial=0), strata.kv[layer + 1 :].max(initial=0)
-            window = bool(strata.kv[layer] < 0.1 * min(above, below))
-            for part in shapely.get_parts(absent):
-                most = max(_breadth(part), depth) if window else np.inf
-                yield _Seam(_outline(part), depth, most, sharp=window)
+        window = kv[layer] < 0.1 * min(kv[:layer].max(initial=0), kv[layer + 1 :].max(initial=0))
+        for part in () if absent.is_empty else shapely.get_parts(absent):
+            yield layer, part, max(0.6 * _breadth(part), 0.1 * depth) if window else np.inf
 
 
 def _breadth(area: shapely.Geometry) -> float:
@@ -186,7 +197,20 @@ def _spots(seam: _Seam, own: shapely.Geometry, distance: Field, resolution: Reso
     before = np.roll(sides, 1, axis=0)
     turns = np.abs(np.arctan2(cross(before, sides), (before * sides).sum(axis=1)))
     corners = starts[(turns > 0.5) | (starts != np.roll(pieces[:, 1], 1, axis=0)).any(axis=1)]
-    return [*spots, Spots(corners, size(corners) / 3, growth)] if seam.sharp and len(corners) else spots
+    if seam.sharp and len(corners):
+        # Beside a narrow part, or a narrow gap, the flow turns on that scale.
+        narrows = np.maximum(_to_other_pieces(pieces, corners), 0.05 * distance(corners) + limits.SNAP)
+        spots.append(Spots(corners, np.minimum(size(corners) / 3, 0.4 * narrows / fineness**3), growth))
+    return spots
+
+
+def _to_other_pieces(pieces: Floats, corners: Floats) -> Floats:
+    """Return the distance from each corner to the nearest piece that does not end there."""
+    tree, gaps = shapely.STRtree(shapely.linestrings(pieces)), np.full(len(corners), np.inf)
+    point, piece = tree.query(shapely.points(corners), "dwithin", 0.1 * np.ptp(pieces.reshape(-1, 2), axis=0).max())
+    distances = shapely.distance(shapely.points(corners[point]), tree.geometries[piece])
+    np.minimum.at(gaps, point, np.where(distances > limits.TOLERANCE, distances, np.inf))
+    return gaps
 
 
 def _slopes(site: Layout, distance: Field, resolution: Resolution) -> Spots:
