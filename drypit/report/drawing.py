@@ -36,6 +36,7 @@ def styled() -> Iterator[None]:
         "axes.edgecolor": GREY,
         "axes.formatter.useoffset": False,
         "grid.color": "#dde2e8",
+        "hatch.linewidth": 0.5,
         "legend.frameon": False,
         "figure.constrained_layout.use": True,
         "figure.constrained_layout.wspace": 0.05,

@@ -136,8 +136,7 @@ def _label_contours(axes: Axes, lines: ContourSet, origin: Floats, reach: float,
 
 def _draw_site(axes: Axes, simulation: Simulation, lang: Language) -> None:
     site = layout_of(simulation.project)
-    if not traces.is_plain(site):
-        plan.draw_surroundings(axes, site, lang, over_colours=True)
+    plan.draw_surroundings(axes, site, lang, traces.extent(site), over_colours=True)
     layer = _slice(simulation)[0]
     absent = plan.placed(site, site.terrain.absence(layer, site.radius) & traces.ground_area(site))
     name = site.strata.names[layer]

@@ -25,12 +25,15 @@ def overview_table(simulation: Simulation) -> Table:
     def of_which(name: str) -> Text:
         return Text(f'Of which by "{name}"', f"うち「{name}」")
 
+    shores = {x.name: named[x.name] for x in project.boundaries if x.kind == "head" and x.name in named}
+    rest, gross = flow.budget.boundary - sum(shores.values()), sum(map(abs, shores.values()))
     round_ = project.ground.radius_of_influence is not None and not project.boundaries
     edge = Text("In at the edge of the ground", "解析領域の外周からの流入")
     edge = Text("In at the radius of influence", "影響圏境界からの流入") if round_ else edge
     flows = [
         (edge, flow.budget.boundary),
-        *((of_which(x.name), named.get(x.name)) for x in project.boundaries if x.kind == "head"),
+        *((of_which(name), inflow) for name, inflow in shores.items()),
+        (Text("Of which elsewhere", "うち その他の区間"), rest if shores and abs(rest) > 1e-6 * gross else None),
         (Text("Into the pit through the wall", "止水壁を通る掘削域への流入"), flow.budget.wall),
         (Text("Into the pit through the base", "底盤を通る掘削域への流入"), flow.budget.base),
         (Text("In through the top of the ground", "地表面からの流入"), flow.budget.top or None),

@@ -77,7 +77,11 @@ def toes_table(optimum: Optimum) -> Table:
     ]
     own = [index for index, x in enumerate(optimum.toes) if x.toe == site.walls[site.pit_wall or 0].toe]
     enough = Text("These wells pass", "この井戸での照査")
-    headings = (_TOE, Text("Ends in", "先端の地層"), with_unit(DISCHARGE, shown.rate_unit), enough)
+    ends = (
+        Text("Ends in", "先端の地層") if site.terrain.flat else Text("Typically ends in", "先端の地層（平均的な位置）")
+    )
+    toe = _TOE if all(wall.profile is None for wall in site.walls) else Text("Highest toe [m]", "最も浅い先端 [m]")
+    headings = (toe, ends, with_unit(DISCHARGE, shown.rate_unit), enough)
     title = Text("Depth of the wall against discharge (estimated)", "止水壁の深さと揚水流量（推定）")
     return Table(title, headings, rows, align="rl", marked=own[0] if own else None)
 

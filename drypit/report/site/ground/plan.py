@@ -53,20 +53,25 @@ def draw_outlines(axes: Axes, site: Layout, lang: Language | None = None) -> Non
         axes.plot(*(np.vstack([site.pit.corners, site.pit.corners[:1]]) + site.origin).T, color=INK, lw=1, ls="--")
 
 
-def draw_surroundings(axes: Axes, site: Layout, lang: Language | None = None, *, over_colours: bool = False) -> None:
-    """Draw the edge of the ground by its kind, the rivers and the zones."""
-    ground = traces.ground_area(site)
+def draw_surroundings(axes: Axes, site: Layout, lang: Language, reach: float, *, over_colours: bool = False) -> None:
+    """Draw the edge of the ground by its kind, the rivers and the zones. The legend has those within `reach`."""
+    ground, view = traces.ground_area(site), shapely.box(*min(reach, 2 * site.radius) * np.array([-1, -1, 1, 1]))
+
+    def if_seen(shape: shapely.Geometry) -> Language | None:
+        return lang if view.intersects(shape) else None
+
     for water in site.waters:
         hatched = {"fc": "none", "hatch": "--"} if over_colours else {}
-        fill(axes, placed(site, water.area & ground), symbols.RIVER | hatched, lang)
+        fill(axes, placed(site, water.area & ground), symbols.RIVER | hatched, if_seen(water.area))
     for index, patch in enumerate(site.patches):
         style = symbols.zone_style(site, index) | ({"hatch": None, "lw": 1.2, "ls": "--"} if over_colours else {})
-        fill(axes, placed(site, patch.area & ground), style, lang)
+        fill(axes, placed(site, patch.area & ground), style, if_seen(patch.area))
     for index, lines in traces.edges(site).items():
-        style = keyed(symbols.edge_style(site, index), lang or "en")
-        seen = lang and (not over_colours or shapely.Point(0, 0).distance(lines) < traces.extent(site))
+        style = keyed(symbols.edge_style(site, index), lang)
         for line in shapely.get_parts(placed(site, lines)):
-            axes.plot(*shapely.get_coordinates(line).T, **style | ({} if seen else {"label": None}), zorder=2.4)
+            axes.plot(
+                *shapely.get_coordinates(line).T, **style | ({} if if_seen(lines) else {"label": None}), zorder=2.4
+            )
 
 
 def draw_section_lines(axes: Axes, site: Layout) -> None:
@@ -98,13 +103,15 @@ def site_plan(project: Project, lang: Language) -> Figure:
     """Draw the works and what is round them, beside the whole ground if there is more to see of that."""
     site = layout_of(project)
     reach, holes = traces.extent(site), np.array([hole.at for hole in project.boreholes]).reshape(-1, 2)
-    count = 1 if traces.is_plain(site) or reach > 0.8 * site.radius else 2
+    near = np.abs(holes - site.origin).max(axis=1) < reach
+    beyond = site.waters or not site.round or not near.all() or any(site.ground.gradient)
+    beyond = beyond or any(np.abs(x.bounds).max() > reach for x in traces.areas(site))
+    count = 2 if beyond and reach < 0.8 * site.radius else 1
     figure = Figure(figsize=(7, 4.6))
     *whole, close = figure.subplots(1, count, squeeze=False, width_ratios=(2, 3)[:count])[0]
-    near = np.abs(holes - site.origin).max(axis=1) < reach
     for axes, named in zip((close, *whole), (near, ~near), strict=False):
         fill(axes, placed(site, traces.ground_area(site)), {"fc": "#faf7ee", "lw": 0, "zorder": 0})
-        draw_surroundings(axes, site, None if traces.is_plain(site) else lang)
+        draw_surroundings(axes, site, lang, reach=reach if axes is close else np.inf)
         draw_outlines(axes, site, lang)
         label = translate(Text("borehole", "ボーリング"), lang)
         mark(axes, holes, (), label, facecolors="white", edgecolors=INK, linewidths=1, s=22 if axes is close else 9)

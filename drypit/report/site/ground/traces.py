@@ -58,7 +58,7 @@ def is_plain(site: Layout) -> bool:
 
 
 def extent(site: Layout) -> float:
-    """Return how far from the centre the figures reach: over the works, and to any water or zone close by."""
+    """Return how far from the centre the figures reach: over the works, and to any water, zone or point close by."""
     strips = (*site.walls, *(trench.strip for trench in site.trenches))
     works = max(
         [0, *(x.outer.reach for x in strips if x.closed), *norm(site.bore_xy), site.pit.reach if site.pit else 0]
@@ -67,7 +67,9 @@ def extent(site: Layout) -> float:
     works = max([works, *(min(x.outer.reach, 1.6 * works if site.pit else np.inf) for x in strips)])
     reach = max((4 if site.surfaces else 1.5) * works, 0 if site.pit else site.radius / 4)
     gaps = shapely.distance(shapely.Point(0, 0), [*(x.area for x in (*site.waters, *site.patches)), *_shores(site)])
-    return float(min(max([reach, *(gap + reach / 4 for gap in gaps if gap < 2 * reach)]), site.radius))
+    points = [np.abs(point[:2]).max() for point in site.points.values()]
+    nearby = [*(gap + reach / 4 for gap in gaps if gap < 2 * reach), *(1.25 * x for x in points if x < 1.5 * reach)]
+    return float(min(max([reach, *nearby]), site.radius))
 
 
 def edges(site: Layout) -> dict[int, shapely.Geometry]:
@@ -136,12 +138,13 @@ def _worth_cutting(site: Layout) -> Iterator[tuple[shapely.Geometry, Floats]]:
     for wall, part in sorted(defects, key=lambda pair: -pair[1].length)[:1]:
         yield shapely.Point(middle_of(wall, part)).buffer(min(part.length, wall.thickness) / 4), middle_of(wall, part)
     near = shapely.Point(0, 0).buffer(0.95 * extent(site)) & ground_area(site)
-    for area in _areas(site):
+    for area in areas(site):
         if not (seen := area & near).is_empty:
             yield area, shapely.get_coordinates(seen.point_on_surface())[0]
 
 
-def _areas(site: Layout) -> list[shapely.Geometry]:
+def areas(site: Layout) -> list[shapely.Geometry]:
+    """Return the rivers, the zones, the walls and the drains in plan."""
     strips = (*site.walls, *(trench.strip for trench in site.trenches))
     return [*(x.area for x in (*site.waters, *site.patches)), *(strip.footprint for strip in strips)]
 
@@ -149,8 +152,8 @@ def _areas(site: Layout) -> list[shapely.Geometry]:
 def straight(site: Layout, direction: Floats, start: float, end: float, also: ArrayLike = ()) -> Trace:
     """Return the line through the centre between two distances from it, with stations at `also` too."""
     line = shapely.LineString(np.outer([start, end], direction))
-    areas = [ground_area(site), *_areas(site), *([shapely.Polygon(site.pit.corners)] if site.pit else [])]
-    pieces = shapely.get_parts(shapely.intersection(line, areas))
+    crossed = [ground_area(site), *areas(site), *([shapely.Polygon(site.pit.corners)] if site.pit else [])]
+    pieces = shapely.get_parts(shapely.intersection(line, crossed))
     ends = [shapely.get_coordinates(piece) @ direction for piece in pieces if not piece.is_empty]
     # A wall is cut a few times within its thickness, since a slanting line may clip a narrow defect.
     stations = [np.linspace(start, end, _STATIONS), *(np.linspace(x.min(), x.max(), 8) for x in ends)]
