@@ -28,6 +28,6 @@ def init(
         raise InputError(f"{path}: exists already. Rename it, or choose another folder with --out.")
     with staged(out) as scratch:
         (scratch / path.name).write_bytes((_STARTERS / path.name).read_bytes())
-    command = {"project": "verify", "study": "study"}.get(kind, "fit")
+    command = {"project": "verify", "site": "verify", "study": "study"}.get(kind, "fit")
     summary = f"Wrote {path}. Edit it, then run: drypit {command} {path} --out report"
     show({"path": str(path), "warnings": []}, [summary], as_json=as_json, lang="en")

@@ -97,7 +97,8 @@ def check_unit(site: Site, uses: Sequence[Use], declared: str | None) -> None:
     def fits(unit: str) -> bool:
         ratio = units.factor(unit, units.LENGTH) / units.factor(taken, units.LENGTH)
         scaled = [replace(use, xy=ratio * use.xy) for use in uses]
-        there = replace(site, **{use.table: use.xy for use in scaled if use.table in ("pit", "ground")})
+        drawn = {use.table: use.xy for use in scaled}
+        there = Site(drawn.get("pit", site.pit), drawn.get("ground", site.ground), site.radius)
         return all(map(there.takes, scaled))
 
     others = [unit for unit in ("mm", "m") if unit != taken and fits(unit)]

@@ -13,7 +13,7 @@ from drypit.model.site import XY
 _FORMATS = {".dxf": "dxf", ".dwg": "dxf", ".jww": "dxf", ".geojson": "geojson", ".json": "geojson"}
 _FOREIGN = (".jwc", ".sfc", ".p21", ".dgn", ".pdf", ".shp", ".gpkg", ".kml", ".kmz")
 _KEYS = {
-    "dxf": ("layer", "block", "labels", "near", "gap"),
+    "dxf": ("layer", "block", "labels", "near", "gap", "crs"),
     "geojson": ("layer", "where", "labels", "near", "gap", "crs"),
     "table": ("sheet", "where", "x_axis", "decimal", "crs"),
 }

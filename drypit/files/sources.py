@@ -44,7 +44,7 @@ class Sources:
         """Return the keys that a file gives for each place: `at`, and perhaps its name and some of the `columns`."""
         with _reading(reference):
             if reference.format == "table":
-                listing = find_places(open_sheets(reference.file), reference, columns)
+                listing = find_places(open_sheets(reference.file, errors=True), reference, columns)
                 rows = read_places(listing, columns, self._crs)
                 self._listed.append((listing, Use(table, np.array([row["at"] for row in rows]))))
                 return rows

@@ -60,7 +60,7 @@ def _beside(path: Path, name: str) -> Path:
 def read_scenarios(path: Path, project: Project) -> list[dict[str, Any]]:
     """Return the rows of a CSV file or a workbook headed like "name, layers.sand.k [m/min]"."""
     with naming(path):
-        tables = [found for sheet in open_sheets(path) if (found := _table(sheet))]
+        tables = [found for sheet in open_sheets(path, errors=True) if (found := _table(sheet))]
         if not tables:
             raise InputError('no row of headings was found. Head the columns like "name" and "layers.sand.k [m/s]".')
         if len(tables) > 1 and tables[0][0].name is not None:

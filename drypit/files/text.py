@@ -15,6 +15,11 @@ _MARKS = (
 )
 _KANA_AND_SIGNS = re.compile("[\u0391-\u03c9\u2010-\u33ff\uff01-\uff5e×°±]|[\uff66-\uff9f]{3,}")
 _STRAY = re.compile("[\x80-\x9f\ue000-\uf8ff]|(?<![\uff61-\uff9f])[\uff61-\uff9f](?![\uff61-\uff9f])")
+_HALF_WIDTH_WORD = re.compile("(?<![｡-ﾟ])(?:[ｶ-ﾄｳ]ﾞ|[ﾊ-ﾎ][ﾞﾟ]|[ｱ-ﾝｯｰ･｢｣]|(?<=[ｷｼﾁﾆﾋﾐﾘｳﾌﾃﾄﾂﾞﾟ])[ｧ-ｮ]){2,}(?![｡-ﾟ])")
+_SITE_KANJI = frozenset(
+    "砂礫粘土泥岩層水井戸位低下量時間経過分秒日観測揚透難帯上中部埋盛表山留壁掘削遮止立坑孔番号口標高深度質"
+    "地盤洪沖積工事計画試験名称点圧力温流距離東西南北京第細粗基礎現場河川"
+)
 _KANJI = re.compile("[\u4e00-\u9fff]+")
 
 
@@ -35,7 +40,7 @@ def read_bytes(path: Path, *, limit: int) -> bytes:
 
 
 def decode(content: bytes) -> str:
-    """Return the text in UTF-8, UTF-16, Shift-JIS, EUC-JP or Windows Latin, with plain line ends.
+    """Return the text in Unicode or in a Japanese, Western, Chinese, Korean or Cyrillic code page, with plain line ends.
 
     >>> decode("砂層\\r\\n".encode("cp932")), decode("m³/min".encode("latin-1"))
     ('砂層\\n', 'm³/min')
@@ -60,13 +65,44 @@ def _encoding(content: bytes) -> str:
         return "utf-8"
     # A file with a handful of foreign bytes is too little for statistical detectors.
     score, encoding = max((_japanese(_try(content, name)), name) for name in ("cp932", "euc_jp"))
-    if score > 0:
+    if score > 0 and _is_familiar(content.decode(encoding), encoding):
         return encoding
     lenient = content.decode("utf-8", "replace")
-    if len(re.findall("[^\0-\x7f\ufffd]", lenient)) > 2 * lenient.count("\ufffd"):
+    if score <= 0 and len(re.findall("[^\0-\x7f\ufffd]", lenient)) > 2 * lenient.count("\ufffd"):
         line = lenient.count("\n", 0, lenient.index("\ufffd")) + 1
         raise InputError(f"line {line}: a character there is not UTF-8, as the rest is. Retype it, and save as UTF-8.")
-    return "cp1252" if _try(content, "cp1252") is not None else "latin-1"
+    western = "cp1252" if _try(content, "cp1252") is not None else "latin-1"
+    return _other_script(content) or (encoding if score > 0 else western)
+
+
+def _is_familiar(text: str, encoding: str) -> bool:
+    """Return whether this is beyond doubt Japanese. Chinese and Korean, misread, give odd kanji and broken kana."""
+    foreign = re.sub("[\0-\x7f]", "", _HALF_WIDTH_WORD.sub("ア", text))
+    if encoding == "cp932":
+        known = [
+            sign for sign in foreign if b"\x81" < sign.encode("cp932", "replace") < b"\x98\x9f" or sign in _SITE_KANJI
+        ]
+    elif len(foreign) < 8 and all(sign.encode("euc_jp", "replace") < b"\xd0" for sign in foreign):
+        return True  # So few everyday kanji could as well be Korean.
+    else:
+        known = [sign for sign in foreign if "ぁ" <= sign <= "ヺ" or sign in _SITE_KANJI]
+    return 3 * len(known) > len(foreign)
+
+
+def _other_script(content: bytes) -> str | None:
+    """Return the code page of Chinese, Korean or Cyrillic text. Accented Latin letters do not come four in a row."""
+    words = re.findall(rb"(?:[\x80-\xff][\x40-\x7e]?)+", content)[:5000]
+    sample = b" ".join(words)
+    if 2 * sum(map(len, re.findall(rb"[\x80-\xff]{4,}", sample))) <= len(re.findall(rb"[\x80-\xff]", sample)):
+        return None
+    import chardet
+
+    readable = [name for name in ("gb18030", "cp949", "cp1251", "euc_jis_2004") if _try(content, name) is not None]
+    if not readable:
+        return None
+    found = chardet.detect(sample, include_encodings=readable, no_match_encoding=readable[-1])
+    name = codecs.lookup(found["encoding"] or "ascii").name if found["confidence"] else None
+    return name if name in readable and name != "euc_jis_2004" else None
 
 
 def _try(content: bytes, encoding: str) -> str | None:

@@ -1,7 +1,9 @@
 """A project that names files, written to another folder and varied in a study."""
 
+import re
 import shutil
 import tomllib
+from importlib.resources import files
 
 import pytest
 from drawing_kit import RECTANGLE, WELL, drawing, load, on, same_shape
@@ -105,3 +107,11 @@ def test_a_study_may_name_drawings(folder):
     study = drypit.load_study(folder / "out/study.toml")
     assert same_shape(study.sweep["pit.outline"][1], [(0, 0), (70, 0), (70, 40), (0, 40)])
     assert study.scenarios["spare"]["wells.DW.at"] == [[30, 10], [30, 30]]
+
+
+def test_the_starter_of_a_real_site_loads_with_its_options(tmp_path):
+    text = (files("drypit") / "starters/site.toml").read_text("utf-8")
+    options = r"# (?=\[\[(zones|boundaries)|name = |span = |k = |line = \[|kind = |defects = |gradient = )"
+    (tmp_path / "site.toml").write_text(re.sub(f"(?m)^{options}", "", text), "utf-8")
+    project = drypit.load(tmp_path / "site.toml")
+    assert len(project.boreholes) == 4 and project.zones and project.boundaries and project.walls[0].defects

@@ -8,6 +8,7 @@ import pytest
 import shapely
 from drawing_kit import PIT, RECTANGLE, WELL, drawing, load, on, pit_of, refusal, same_shape
 from scipy.special import ellipe
+from sitekit import lone_well
 
 import drypit
 
@@ -204,6 +205,7 @@ def test_what_is_there_is_told(tmp_path):
     assert all(words in refusal(tmp_path, FROM_PLAN) for words in ("2400 m2", "2604 m2", "near = "))
     assert 'Did you mean "Pit"? Its layers are: Pit, TEXT.' in refusal(tmp_path, FROM_PLAN.replace("PIT", "PITT"))
     assert "only 1 TEXT" in refusal(tmp_path, FROM_PLAN.replace("PIT", "TEXT"))
+    assert "no line is near" in refusal(tmp_path, FROM_PLAN.replace(" }", ", near = [30000, 0] }"))
     assert 'Did you mean "layer"' in refusal(tmp_path, FROM_PLAN.replace("layer", "layr"))
     assert '"file" is missing' in refusal(tmp_path, FROM_PLAN.replace('file = "plan.dxf",', ""))
 
@@ -314,3 +316,40 @@ def test_every_key_that_takes_a_drawing(tmp_path):
     assert project.optimize.candidates[0].at == ((30, 30), (50, 30))
     areas = [shapely.Polygon(outline).area for outline in project.optimize.keep_out]
     assert areas == pytest.approx([4 * math.pi, 4 * math.pi, 0.5], rel=1e-5)
+
+
+def test_degrees_in_a_drawing(tmp_path):
+    document, space = drawing()
+    space.add_lwpolyline(np.multiply(RECTANGLE, 1e-5) + np.array([139.7, 35.6]), close=True, **on("PIT"))
+    document.saveas(tmp_path / "plan.dxf")
+    assert "longitude" in refusal(tmp_path, FROM_PLAN)
+
+
+def test_damage_is_only_ever_refused(tmp_path):
+    chance, lines = random.Random(0), bare_dxf("PIT", "ANSI_932").split("\r\n")
+    for _ in range(60):
+        damaged = lines.copy()
+        damaged[chance.randrange(len(lines))] = chance.choice(
+            ["", "nan", "1e300", "0", "ARC", "INSERT", "SPLINE", "\n"]
+        )
+        (tmp_path / "plan.dxf").write_text(" \n".join(damaged))
+        try:
+            assert shapely.Polygon(load(tmp_path, FROM_PLAN).pit.outline).area in (2400, 1200)
+        except drypit.InputError as error:
+            assert "site.toml: pit: outline" in str(error)
+
+
+def test_an_old_file_may_declare_its_unit(tmp_path):
+    text = bare_dxf("PIT", "ANSI_1252\r\n9\r\n$INSUNITS\r\n70\r\n2")
+    (tmp_path / "plan.dxf").write_bytes(text.encode())
+    assert same_shape(load(tmp_path, FROM_PLAN).pit.outline, np.multiply(RECTANGLE, 0.3048))
+
+
+def test_a_round_wall_from_a_drawing_leaks_as_the_closed_form_says(tmp_path):
+    document, space = drawing()
+    space.add_circle((0, 0), 25, **on("PIT"))
+    wall = {"thickness": 0.6, "k": 1e-8, "toe": -20}
+    outline = pit_of(document, tmp_path).exterior.coords[:-1]
+    project = lone_well(drawdown=5).replace({"pit.outline": outline, "walls": [wall]})
+    resistance = math.log(25 / 0.3) / 1e-4 + math.log(25.6 / 25) / 1e-8 + math.log(300 / 25.6) / 1e-4
+    assert drypit.solve(project).discharge == pytest.approx(2 * math.pi * 20 * 5 / resistance, rel=5e-4)

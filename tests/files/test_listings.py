@@ -205,3 +205,17 @@ def test_points_and_picked_rows(tmp_path):
     project = load(tmp_path, PIT + entries + 'at = { file = "all.csv", where = { kind = "well" } }\n' + WELL)
     assert project.points == (drypit.Point(name="P", at=(90, 0, -5), max_settlement=0.02),)
     assert [(well.name, well.at) for well in project.wells] == [("D", ((10, 10),))]
+
+
+@pytest.mark.parametrize(("cells", "words"), [([10, 20, "#REF!"], "error value"), (["1.250", "20,5", 60], "thousands")])
+def test_doubtful_cells_of_a_workbook(tmp_path, cells, words):
+    book = openpyxl.Workbook()
+    for row in (["x", "y", "rate"], ["-", "-", "L/min"], cells):
+        book.active.append(row)
+    book.save(tmp_path / "wells.xlsx")
+    assert words in refusal(tmp_path, WELLS.replace("csv", "xlsx"))
+
+
+def test_a_level_below_the_ground(tmp_path):
+    write(tmp_path, "x,y,地盤高,運転水位(GL-m)\n10,20,2,7.5", "wells.csv")
+    assert load(tmp_path, WELLS).wells[0].level == -5.5

@@ -134,7 +134,12 @@ def with_crossings(found: list[Chain]) -> list[Chain]:
 def choose(found: list[Chain], *, closed: bool, near: Sequence[float] | None) -> Chain:
     """Return the only outline or the only line, or the one that passes nearest to a point."""
     if near is not None:
-        found = [min(found, key=lambda chain: chain.path.distance(shapely.Point(near)))]
+        nearest = [min(found, key=lambda chain: chain.path.distance(shapely.Point(near)))]
+        if nearest[0].path.distance(shapely.Point(near)) > np.ptp(nearest[0].xy, axis=0).max():
+            raise InputError(
+                f"no line is near {spot(near)}, in metres. Check that, and the unit. It has {listed(found)}."
+            )
+        found = nearest
     fitting = [chain for chain in found if chain.closed == closed]
     if not fitting and closed:
         raise unclosed(found)

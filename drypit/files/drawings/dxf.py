@@ -52,8 +52,7 @@ class Dxf:
     def __init__(self, path: Path) -> None:
         self._document, self._count = open_dxf(path), 0
         with guarded():
-            code = self._document.header.get("$INSUNITS") if self._document.dxfversion > "AC1009" else None
-            self.unit = _UNITS.get(code)
+            self.unit = _UNITS.get(self._document.units)
             self._top = tuple(self._items(self._document.modelspace(), "0", np.eye(4), 0))
         self._all = list(_flat(self._top))
 

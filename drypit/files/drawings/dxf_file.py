@@ -23,16 +23,24 @@ def open_dxf(path: Path) -> Any:
         raise InputError("is a DWG file, which is not read. Save it from the CAD program as DXF, of any version.")
     if content.startswith(b"JwwData"):
         raise InputError("is Jw_cad's own file, which is not read. Save it from there as DXF.")
+    with guarded():
+        document = _read(content)
+    if b"$INSUNITS" not in content:
+        document.units = 0  # ezdxf would supply metres.
+    return document
+
+
+def _read(content: bytes) -> Any:
     from ezdxf.document import Drawing
     from ezdxf.lldxf.tagger import binary_tags_loader
 
-    with guarded():
-        if content.startswith(_BINARY):
-            return Drawing.load(binary_tags_loader(content))
-        text = _text(content).strip() + "\n"
-        if not re.search(r"^\s*0\s*\n\s*SECTION\s*$", text[:100_000], re.M):
-            raise InputError("is not a DXF file. Save it from the CAD program as DXF.")
-        return Drawing.read(io.StringIO(text))
+    if content.startswith(_BINARY):
+        return Drawing.load(binary_tags_loader(content))
+    text = _text(content).strip() + "\n"
+    text = "\n".join(line.rstrip(" \t") for line in text.split("\n")) if re.search("[ \t]\n", text) else text
+    if not re.search(r"^ *0\n *SECTION$", text[:100_000], re.M):
+        raise InputError("is not a DXF file. Save it from the CAD program as DXF.")
+    return Drawing.read(io.StringIO(text))
 
 
 def _text(content: bytes) -> str:

@@ -43,6 +43,15 @@ def check_symbols(marks: Sequence[Mark]) -> None:
         )
 
 
+def nearest(marks: Sequence[Mark], near: Sequence[float]) -> Mark:
+    """Return the mark that is clearly the nearest to a point."""
+    distances = norm(np.array([mark.xy for mark in marks]) - near)
+    if (distances < _CLEAR * distances.min()).sum() > 1:
+        found = ", ".join(spot(marks[index].xy) for index in distances.argsort()[:4])
+        raise InputError(f"no one place is near {spot(near)}, in metres. Check that, and the unit. It has {found}.")
+    return marks[int(distances.argmin())]
+
+
 def labelled(marks: Sequence[Mark], texts: Sequence[Mark]) -> list[Mark]:
     """Name the marks after texts, if each that has no name has exactly one that is clearly its own."""
     if not texts or all(mark.name for mark in marks):
@@ -50,9 +59,9 @@ def labelled(marks: Sequence[Mark], texts: Sequence[Mark]) -> list[Mark]:
     from scipy.spatial import KDTree
 
     tree = KDTree([mark.xy for mark in marks])
-    distances, nearest = tree.query([text.xy for text in texts], k=[1, 2])
+    distances, closest = tree.query([text.xy for text in texts], k=[1, 2])
     own: dict[int, list[tuple[float, str | None]]] = {}
-    for text, (first, second), (index, _) in zip(texts, distances, nearest, strict=True):
+    for text, (first, second), (index, _) in zip(texts, distances, closest, strict=True):
         if _CLEAR * first <= second:
             own.setdefault(int(index), []).append((first, text.name))
     names = [mark.name or _clearly_nearest(own.get(index, [])) for index, mark in enumerate(marks)]

@@ -11,7 +11,7 @@ from drypit.files.drawings.chains import Chain, chains, choose, unclosed, with_c
 from drypit.files.drawings.content import Mark, Piece, Stroke
 from drypit.files.drawings.dxf import Dxf
 from drypit.files.drawings.geojson import GeoJson
-from drypit.files.drawings.marks import check_symbols, in_order
+from drypit.files.drawings.marks import check_symbols, in_order, nearest
 from drypit.files.reference import Reference
 from drypit.model import units
 from drypit.model.shapes import Floats, snap
@@ -26,7 +26,7 @@ class Plan:
         self._source = Dxf(path) if kind == "dxf" else GeoJson(path)
         self._given, self._crs = unit, crs
         self.declared = self._source.unit
-        self.settled = unit is not None or isinstance(self._source, GeoJson)
+        self.settled = unit is not None or (kind == "geojson" and self.declared is not None)
         """Whether the unit is beyond doubt. What a DXF file declares is often only its template's."""
         self.unit = unit or self.declared or "m"
 
@@ -53,7 +53,7 @@ class Plan:
             for mark, xy in zip(marks, self._in_metres(np.array([mark.xy for mark in marks])), strict=True)
         ]
         if reference.near is not None:
-            return [min(marks, key=lambda mark: float(np.hypot(*(mark.xy - reference.near))))]
+            return [nearest(marks, reference.near)]
         check_symbols(marks)
         return in_order(marks)
 
@@ -69,9 +69,16 @@ class Plan:
     def _in_metres(self, xy: Floats) -> Floats:
         if not (np.abs(xy) < _FURTHEST).all():
             raise InputError("a coordinate is out of range. Correct it, or save the file again.")
-        if isinstance(self._source, GeoJson) and self._given is None and self.declared is None:
-            sample = xy if np.ptp(xy, axis=0).any() else self._source.xy
-            degrees = geography.look_like_degrees(sample) or (self._crs and (np.abs(xy) <= 180).all())
-            if system := self._source.crs or (geography.DEGREES if degrees else None):
-                return geography.projected(xy, system, self._crs)
+        if system := self._system(xy):
+            self.settled = True
+            return geography.projected(xy, system, self._crs)
         return xy * units.factor(self.unit, units.LENGTH)
+
+    def _system(self, xy: Floats) -> str | None:
+        """Return the system that these coordinates are in, unless they are plain lengths."""
+        source, several = self._source, np.ptp(xy, axis=0).any()
+        if isinstance(source, Dxf):
+            return geography.DEGREES if not self._given and several and geography.look_like_degrees(xy) else None
+        if self._given or self.declared:
+            return None
+        return source.crs or (geography.DEGREES if geography.look_like_degrees(xy if several else source.xy) else None)

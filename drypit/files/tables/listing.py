@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -56,6 +57,10 @@ class Listing:
         if cell.startswith("#"):
             raise InputError(f'{where}: "{cell[:30]}" is an error value. Correct it.')
         bare, unit = _bare(cell, column)
+        if len(self._marks) > 1 and re.fullmatch(r"[-+]?[1-9]\d{0,2}\.\d{3}", bare):
+            raise InputError(
+                f'{where}: "{bare}" could have a decimal point or a thousands point. Set decimal = "." or ",".'
+            )
         number = float(read_numbers([bare], [row[0]], marks=self._marks, unit=None, label=column.label)[0])
         with naming(where):
             if math.isnan(number):
@@ -71,9 +76,11 @@ class Listing:
 
     @cached_property
     def _marks(self) -> set[str]:
-        if self.reference.decimal or self.sheet.name is not None:
-            return {self.reference.decimal or "."}
+        if self.reference.decimal:
+            return {self.reference.decimal}
         cells = {_bare(units.plain(self.text(row, x)), x)[0] for row in self.rows for x in self._numeric}
+        if self.sheet.name is not None:  # A workbook's own numbers have points, whatever was typed as text.
+            return decimal_marks(cells) | {"."}
         return decimal_marks(cells) or ({","} if self.sheet.separator == ";" and "," in "".join(cells) else set())
 
     @property
@@ -83,6 +90,10 @@ class Listing:
     def names(self) -> Column | None:
         """Return the column of names: the leftmost, or failing that a running number."""
         return next((x for role in ("name", "number") for x in self.columns if x.role == role), None)
+
+    def name(self, row: Row) -> str:
+        """Return a row's name on one line, with accents as a keyboard gives them."""
+        return unicodedata.normalize("NFC", re.sub(r"[\x00-\x1f]+", " ", self.text(row, self.names())))
 
     def picked(self) -> "Listing":
         """Return the rows that the reference's `where` asks for."""
@@ -169,7 +180,11 @@ def _column(index: int, texts: list[str], read: Reader) -> Column:
     """Read a heading of several rows as a whole or, since the upper ones may be a title, as its lower rows."""
     words, unit = [], None
     for level, text in enumerate(texts):
-        own, found = words_and_unit(text, alone=level > 0)
+        own, found = (
+            ("", "%" if text == "%" else None)
+            if is_missing(text) or text == "%"
+            else words_and_unit(text, alone=level > 0)
+        )
         found = {"me": "m", "mn": "m", "-": None}.get((found or "").lower(), found)
         if found and (found == "%" or measure(found) or "/" in found):
             unit = found

@@ -49,7 +49,7 @@ class _Hole:
 
 def read_logs(source: Logs, layers: Sequence[str], crs: str | None) -> tuple[list[dict[str, Any]], Listing]:
     """Return the boreholes as a project file would give them, and the table that their positions come from."""
-    sheets, names = open_sheets(source.file), [*layers, *source.layers]
+    sheets, names = open_sheets(source.file, errors=True), [*layers, *source.layers]
     names += [source.base] if isinstance(source.base, str) else []
     listing = only_listing(sheets, source, partial(_role, layers=names), _fits, _LIKE)
     holes, collars = _holes(listing), _collars(listing, sheets, source)
@@ -78,12 +78,12 @@ def _role(words: str, layers: Sequence[str]) -> str | None:
         rest, count = re.subn(rf"(?<![a-z\d]){own}(?![a-z\d])", " ", words, count=1)
         if own and count and (level := vertical(rest)) is not None:
             return f"{name}|{level}"
-    own = (role for role, pattern in _ROLES.items() if re.fullmatch(pattern, words))
+    known = (role for role, pattern in _ROLES.items() if re.fullmatch(pattern, words))
     if re.search(_FLOOR, words) and (level := vertical(re.sub(_FLOOR, " ", words))) is not None:
         return f"floor {level.removeprefix('top').strip()}".strip()
     if re.fullmatch(r"base( (elevation|level|el|depth))?", words):
         return "base depth" if words.endswith("depth") else "base"
-    return positions.role_of(words) or next(own, None) or vertical(words) or None
+    return positions.role_of(words) or next(known, None) or vertical(words) or None
 
 
 def _is_long(roles: set[str]) -> bool:
@@ -99,7 +99,7 @@ def _holes(listing: Listing) -> dict[str, _Hole]:
     holes: dict[str, _Hole] = {}
     name = ""
     for row in listing.rows:
-        own = listing.text(row, listing.names())
+        own = listing.name(row)
         name = name if folded(own) in ("", "〃", '"', "同上", "ditto") else own
         if not name:
             raise InputError(f"line {row[0]}: the borehole has no name. Fill it in.")
@@ -121,12 +121,14 @@ def _collars(listing: Listing, sheets: Sequence[Sheet], source: Logs) -> Listing
     if source.holes is not None:
         with naming(source.holes.name):
             anywhere = source.model_copy(update={"sheet": None})
-            return only_listing(open_sheets(source.holes), anywhere, read, fits, '"borehole, x, y, ground level"')
+            return only_listing(
+                open_sheets(source.holes, errors=True), anywhere, read, fits, '"borehole, x, y, ground level"'
+            )
     if fits({column.role or "" for column in listing.columns}):
         return listing
     logged = _holes(listing).keys()
     for other in find_listings(sheets, source, read, fits):
-        if any(folded(other.text(row, other.names())) in logged for row in other.rows):
+        if any(folded(other.name(row)) in logged for row in other.rows):
             return other
     raise InputError('it has no columns "x" and "y". Add them, or name a table of the positions: holes = "holes.csv".')
 

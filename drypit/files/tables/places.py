@@ -26,7 +26,11 @@ WELLS: Columns = {
     "diameter": (r"(well |bore )?dia(meter|m?\.?)|(井戸|掘削|削孔)?[直口孔]?径", units.LENGTH),
     "rate": (r"(pump(ing)? |flow )?rate|discharge|flow|q|(計画|設計)?(揚水|排水|流)量( ?q)?", units.RATE),
     "drawdown": (r"draw ?down|(井戸内?)?(水位)?低下量", units.LENGTH),
-    "level": (r"(pumping |operating |target )?level( el)?|(運転|動|井戸内|管理)水位(標高)?( ?el)?", units.LENGTH),
+    "level": (r"(pumping |operating |target )?level( el)?|(運転|動|井戸内|管理)?水位(標高)?( ?el)?", units.LENGTH),
+    "level depth": (
+        r"(pumping |operating |target )?level depth|(運転|動|井戸内|管理)?水位 ?(depth|深度)",
+        units.LENGTH,
+    ),
     "lowest_level": (r"lowest level( el)?|(最低|下限)水位( ?el)?", units.LENGTH),
     "capacity": (r"(pump )?capacity|(ポンプ|揚水)(能力|容量)", units.RATE),
     "efficiency": (r"(well )?efficiency|(井戸)?効率", None),
@@ -69,7 +73,7 @@ def read_places(listing: Listing, columns: Columns, crs: str | None) -> list[dic
         raise InputError("has no rows below its headings. Add some.")
     found = []
     for row, xy in zip(listing.rows, positions.in_metres(listing, places, crs), strict=True):
-        keys = {"name": listing.text(row, listing.names()) or None, "at": xy.tolist(), **_values(listing, row, columns)}
+        keys = {"name": listing.name(row) or None, "at": xy.tolist(), **_values(listing, row, columns)}
         found.append({key: value for key, value in keys.items() if value is not None})
     return found
 
@@ -97,6 +101,8 @@ def _values(listing: Listing, row: Row, columns: Columns) -> dict[str, Any]:
         values["z"] = _elevation(listing, row, "z", "depth")
         del values["depth"]
     if columns is WELLS:
+        values["level"] = _elevation(listing, row, "level", "level depth")
+        del values["level depth"]
         diameter = values.pop("diameter")
         values["radius"] = values["radius"] or (diameter and diameter / 2)
         if (values["radius"] or 0) > _WIDEST:

@@ -29,11 +29,14 @@ class Sheet:
     separator: str = ""
 
 
-def open_sheets(path: Path) -> list[Sheet]:
-    """Return the sheets of a workbook, or the ways of cutting a text file. The content decides which."""
+def open_sheets(path: Path, *, errors: bool = False) -> list[Sheet]:
+    """Return the sheets of a workbook, or the ways of cutting a text file. The content decides which.
+
+    A workbook's `errors`, such as #REF!, are read as that text if asked for, and otherwise as empty cells.
+    """
     content = read_bytes(path, limit=MOST_BYTES)
     if content.startswith(b"PK\x03\x04"):
-        return _workbook(content)
+        return _workbook(content, errors=errors)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("is an old or password-protected workbook. Save it as a plain .xlsx.")
     if path.suffix.lower() in (".hobo", ".wsl", ".hproj"):
@@ -67,11 +70,12 @@ def _text_rows(text: str, separator: str) -> Rows:
         raise InputError(f"line {previous + 1}: a quotation mark is never closed. Remove it.") from None
 
 
-def _workbook(content: bytes) -> list[Sheet]:
+def _workbook(content: bytes, *, errors: bool) -> list[Sheet]:
     from python_calamine import CalamineWorkbook
 
     try:
         _check_size(content)
+        content = _with_errors_shown(content) if errors else content
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = [book.get_sheet_by_name(name) for name in book.sheet_names]
     except (InputError, KeyboardInterrupt, SystemExit):
@@ -79,6 +83,17 @@ def _workbook(content: bytes) -> list[Sheet]:
     except BaseException:  # A panic in the reader's Rust code is not an Exception.
         raise InputError("is not a workbook, or is damaged. Open it and save it again as .xlsx.") from None
     return [Sheet(sheet.name, partial(_sheet_rows, sheet)) for sheet in sheets if sheet.height]
+
+
+def _with_errors_shown(content: bytes) -> bytes:
+    """Return the workbook with its error cells marked as text, since the reader would drop them."""
+    copy = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as archive, zipfile.ZipFile(copy, "w") as changed:
+        for name in dict.fromkeys(archive.namelist()):
+            part = archive.read(name)
+            is_sheet = name.startswith("xl/worksheets/")
+            changed.writestr(name, re.sub(rb'(<(?:\w+:)?c [^<>]*\bt=")e"', rb'\1str"', part) if is_sheet else part)
+    return copy.getvalue()
 
 
 def _check_size(content: bytes) -> None:

@@ -1,4 +1,4 @@
-"""Lines of equal drawdown at one elevation."""
+"""Lines of equal drawdown in plan."""
 
 from collections.abc import Iterator
 
@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
-from drypit.fem.flow import Flow
 from drypit.fem.plans import Rings, Triangles
+from drypit.fem.space import Space
 from drypit.model.shapes import Circle, Floats, Ints
 
 _QUARTERS = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]])
@@ -18,9 +18,9 @@ _STILL = 1e-4
 """Metres of drawdown below which there is nothing to draw."""
 
 
-def contours(flow: Flow, z: float) -> list[tuple[float, Floats]]:
-    """Return each line with its drawdown, in local coordinates. A closed one ends where it starts."""
-    plan, values = flow.space.plan, flow.space.at_level(flow.drawdown, z)
+def contours(space: Space, values: Floats, z: float) -> list[tuple[float, Floats]]:
+    """Return each line, with its level, of the `values` in the columns at about `z`. A closed one ends where it starts."""
+    plan = space.plan
     if np.abs(values).max() < _STILL:
         return []
     if isinstance(plan, Rings):
@@ -29,7 +29,7 @@ def contours(flow: Flow, z: float) -> list[tuple[float, Floats]]:
     nodes, cells = _finer(plan.mesh.cells, np.column_stack([plan.mesh.xy, values[plan.mesh.columns]]))
     middles, kept = nodes[cells, :2].mean(axis=1), np.ones(len(cells), dtype=bool)
     outside = kept.copy()
-    for wall in (wall for wall in flow.space.site.walls if wall.stands and wall.toe < z):
+    for wall in (wall for wall in space.site.walls if wall.stands and wall.toe < z):
         kept &= ~shapely.contains_xy(wall.footprint, *middles.T)
         outside &= ~shapely.contains_xy(shapely.Polygon(wall.footprint.exterior), *middles.T)
     levels = _levels(nodes[:, 2], nodes[cells[outside], 2])
@@ -41,7 +41,7 @@ def contours(flow: Flow, z: float) -> list[tuple[float, Floats]]:
 def _levels(everywhere: Floats, outside: Floats) -> Floats:
     """Return round values over the whole range, and closer ones over what the neighbours outside the walls see."""
     ticks = MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values
-    levels = ticks(min(everywhere.min(), 0), max(everywhere.max(), 0))
+    levels: Floats = np.array(ticks(min(everywhere.min(), 0), max(everywhere.max(), 0)))
     step = levels[1] - levels[0]
     if _STILL < np.abs(outside).max(initial=0) < 5 * step:
         levels = np.append(levels, ticks(min(outside.min(), 0), max(outside.max(), 0)))

@@ -1,6 +1,7 @@
 """A plan as DXF, in metres."""
 
 import re
+import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -15,9 +16,9 @@ _COLOURS = {"DRAWDOWN": 5, "WELLS": 1, "POINTS": 3, "BOREHOLES": 32, "DRAIN": 6,
 _METRES = 6
 
 
-def write_dxf(features: Sequence[Feature], path: Path, caption: str) -> None:
+def write_dxf(features: Sequence[Feature], path: Path, notes: Sequence[str]) -> None:
     """Write a drawing that opens on the works. A contour's elevation is its drawdown."""
-    document = _document([caption, *(feature.name or "" for feature in features)])
+    document = _document([*notes, *(feature.name or "" for feature in features)])
     space = document.modelspace()
     for layer in dict.fromkeys([*(feature.layer for feature in features), "DRAWDOWN-TEXT", "NOTES"]):
         document.layers.add(layer, color=_COLOURS.get(layer.partition("-")[0], 7))
@@ -27,7 +28,9 @@ def write_dxf(features: Sequence[Feature], path: Path, caption: str) -> None:
     for feature in features:
         _draw(space, feature, height)
     _label(space, features, 0.8 * height)
-    _write(space, caption, "NOTES", (low[0], low[1] - 0.3 * size), height)
+    lines = [line for note in notes for line in textwrap.wrap(note, 100)]
+    for number, line in enumerate(lines):
+        _write(space, line, "NOTES", (low[0], low[1] - 0.3 * size - 2 * number * height), height)
     document.set_modelspace_vport(2 * size, tuple((low + high) / 2))
     document.saveas(path)
 
@@ -78,7 +81,8 @@ def _label(space: Any, features: Sequence[Feature], height: float) -> None:
         clear = np.nan_to_num(shapely.distance(spots, shapely.MultiPoint(taken)), nan=np.inf)
         if line.length > 10 * height and clear.max() > 3 * height:
             taken.append(shapely.get_coordinates(spots[clear.argmax()])[0])
-            _write(space, f"{feature.values['drawdown']:g}", "DRAWDOWN-TEXT", taken[-1].tolist(), height)
+            value, size = f"{feature.values['drawdown']:g}", max(height, round(line.length / 300, 1))
+            _write(space, value, "DRAWDOWN-TEXT", taken[-1].tolist(), size)
 
 
 def _write(space: Any, text: str, layer: str, xy: Sequence[float], height: float) -> None:

@@ -13,6 +13,7 @@ from drypit.model.layout import Layout
 from drypit.model.project import Project, layout_of
 from drypit.model.shapes import Circle, Face, Floats, Line, snap
 from drypit.report.drawings.contours import contours
+from drypit.report.site.figures import in_plan, plan_place
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,26 +29,31 @@ class Feature:
     values: dict[str, Any] = field(default_factory=dict)
 
 
-def features(simulation: Simulation, z: float) -> list[Feature]:
-    """Return the contours at elevation `z`, the works, and the places with what the model gives at each."""
+def features(simulation: Simulation, z: float | None) -> list[Feature]:
+    """Return the contours at `z`, or where the report has them, the works, and the places with their results."""
+    flow = simulation.flow
+    values = in_plan(simulation, flow.drawdown) if z is None else flow.space.at_level(flow.drawdown, z)
     project, site = simulation.project, layout_of(simulation.project)
     lines = [
         Feature("DRAWDOWN", "contour", snap(xy + site.origin), values={"drawdown": level})
-        for level, xy in contours(simulation.flow, z)
+        for level, xy in contours(flow.space, values, simulation.plan_level if z is None else z)
     ]
     return [*lines, *_works(site), *_surroundings(project), *_places(simulation, site)]
 
 
-def caption(simulation: Simulation, z: float) -> Text:
+def caption(simulation: Simulation, z: float | None) -> Text:
     """Say what the contours are, and how good."""
     error, times = f"{100 * simulation.error_estimate:.2g} %", simulation.flow.space.site.times
     en, ja = (
         ("steady state", "定常") if times is None else (f"after {times[-1] / 3600:g} h", f"{times[-1] / 3600:g} 時間後")
     )
-    model = MODELS[simulation.model]
+    model, place = (
+        MODELS[simulation.model],
+        plan_place(simulation) if z is None else Text(f"at z = {z:g} m", f"z = {z:g} m"),
+    )
     return Text(
-        f"Drawdown [m] at elevation {z:.6g} m, {en}, {model} model, estimated error {error}",
-        f"標高 {z:.6g} m の水位低下量 [m]、{ja}、{model.ja}モデル、推定誤差 {error}",
+        f"Drawdown [m] {place}, {en}, {model} model, estimated error {error}",
+        f"水位低下量 [m]、{place.ja}、{ja}、{model.ja}モデル、推定誤差 {error}",
     )
 
 
@@ -67,7 +73,12 @@ def _works(site: Layout) -> Iterator[Feature]:
 
 def _surroundings(project: Project) -> Iterator[Feature]:
     """Yield what the project gives by a line or an outline, as it gives it."""
-    tables = {"DRAIN": project.drains, "ZONE": project.zones, "RIVER": project.rivers, "BOUNDARY": project.boundaries}
+    tables: dict[str, Any] = {
+        "DRAIN": project.drains,
+        "ZONE": project.zones,
+        "RIVER": project.rivers,
+        "BOUNDARY": project.boundaries,
+    }
     for kind, items in tables.items():
         for number, item in enumerate(items, 1):
             if outline := getattr(item, "outline", None):
