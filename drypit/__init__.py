@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from drypit.api.site import Design, Solution, Verification, load, simplified_design, solve, verify
     from drypit.api.study import Study, StudyResult, load_study, study
     from drypit.files.mesh import read_mesh
+    from drypit.files.outline import read_outline
     from drypit.model.features import Borehole, Boundary, Drain, River, Zone
     from drypit.model.fieldtests.infiltration import InfiltrationTest, Stage
     from drypit.model.fieldtests.pumping import Observation, PumpingTest, Reference, Step
@@ -92,6 +93,7 @@ __all__ = [
     "load_test",
     "optimize",
     "read_mesh",
+    "read_outline",
     "read_record",
     "simplified_design",
     "solve",
@@ -112,6 +114,7 @@ _HOMES = {
     "drypit.api.site": ("Design", "Solution", "Verification", "load", "simplified_design", "solve", "verify"),
     "drypit.model.project": ("Project",),
     "drypit.files.mesh": ("read_mesh",),
+    "drypit.files.outline": ("read_outline",),
     "drypit.model.meshing": ("Mesh",),
     "drypit.model.features": ("Borehole", "Boundary", "Drain", "River", "Zone"),
     "drypit.model.site": (

@@ -47,7 +47,7 @@ class Problem:
 
     @property
     def first_step(self) -> float:
-        return 0 if self.radius_of is None or self.site.drains else 1
+        return 0 if self.radius_of is None or self.site.drains or self.site.outside else 1
 
     @property
     def most_unknowns(self) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from drypit.meshes.resolution import Resolution
+from drypit.meshes.seams import windows
 from drypit.model.barriers import Barrier
 from drypit.model.layout import Bore, Layout
 from drypit.model.shapes import Floats
@@ -45,9 +46,10 @@ def wall_tips(site: Layout, wall: Barrier, resolution: Resolution) -> list[Tip]:
         along = np.append((np.arange(_STATIONS) + 0.5) * wall.inner.length / _STATIONS, panels)
         for xy, toe in zip(wall.inner.at(along), wall.toe_at(along), strict=True):
             local = site.level_as_at(xy)
-            toe = max(toe, local.strata.bounds[-1])
+            toe = max(local.strata.elevation(toe), local.strata.bounds[-1])
             # A toe that passes through an interface is close to it for a short way only.
             nearest = 0.15 * local.strata.thickness[local.strata.at(toe)] * bool(wall.crossings)
+            nearest = max(nearest, 1e-3 * local.strata.thickness.sum())
             tips += [replace(x, xy=xy) for x in _column_tips(local, replace(wall, toe=toe), resolution, nearest)]
     return tips + _defect_tips(site, wall, resolution)
 
@@ -104,12 +106,14 @@ def _trench_tips(site: Layout, strip: Barrier, resolution: Resolution) -> list[T
 
 
 def patch_tips(site: Layout, resolution: Resolution) -> list[Tip]:
-    """Return the heights at the top and the bottom of each zone, and under each river."""
+    """Return the heights at the top and the bottom of each zone, at each window in an aquitard, and under each river."""
     tips, depth = [], float(site.strata.thickness.sum())
     for patch in site.patches:
         size = 5 * resolution.tip * min(patch.top - patch.bottom, depth) * (1 if patch.fills is None else 4)
         xy = np.array(patch.area.point_on_surface().coords[0])
         tips += [Tip(z, size, math.inf, xy) for z in (patch.top, patch.bottom) if math.isfinite(z)]
+    for layer, xy, breadth in windows(site):
+        tips.append(Tip(float(site.terrain.bounds(xy)[layer]), 3 * resolution.tip * min(breadth, depth), math.inf, xy))
     for water in site.waters:
         xy = np.array(shapely.shortest_line(water.area, shapely.Point(0, 0)).coords[0])
         strata = site.strata_at(xy)

@@ -15,7 +15,7 @@ from drypit.model.domain import Domain
 from drypit.model.enclosing import with_edge
 from drypit.model.meshing import Mesh
 from drypit.model.patches import Patch, Trench, Water
-from drypit.model.shapes import Circle, Floats, Ints, Shape, norm
+from drypit.model.shapes import Circle, Floats, Ints, Shape, norm, snap
 from drypit.model.site import Ground, Layer, Leaky, Surface, Well
 from drypit.model.strata import Strata
 from drypit.model.terrain import Terrain
@@ -98,7 +98,7 @@ class Layout:
 
     def strata_at(self, xy: Floats) -> Strata:
         """Return the layers at one place, where some may have no thickness. Zones are left out."""
-        return self.strata if self.terrain.flat else replace(self.strata, bounds=self.terrain.bounds(xy))
+        return self.strata if self.terrain.flat else replace(self.strata, bounds=snap(self.terrain.bounds(xy)))
 
     def level_as_at(self, xy: Floats) -> "Layout":
         """Return the layout with the column at one place as its typical one."""

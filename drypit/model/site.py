@@ -53,7 +53,9 @@ Compressibility = Annotated[float, Field(ge=0, le=1), quantity(COMPRESSIBILITY)]
 
 def _corners(value: Any) -> Any:
     if isinstance(value, dict):
-        raise InputError("drawings cannot be read. List the corners: [[x, y], [x, y], ...].")
+        raise InputError(
+            "list the corners, [[x, y], [x, y], ...]. In Python, drypit.read_outline reads them from a drawing."
+        )
     if hasattr(value, "__len__") and len(value) > limits.VERTICES:
         raise InputError(f"{len(value)} corners are over the limit of {limits.VERTICES}. Simplify it.")
     return value

@@ -14,8 +14,9 @@ from drypit.fem.draining.newton import steady
 from drypit.fem.plans import Rings, Triangles
 from drypit.fem.space import Space
 from drypit.fem.system import Conditions
+from drypit.meshes.builder import Builder
 from drypit.meshes.levels import levels
-from drypit.meshes.plan import PlanMesh, _Builder
+from drypit.meshes.plan import PlanMesh
 from drypit.meshes.radial import RadialMesh
 from drypit.meshes.resolution import Resolution
 from drypit.model.project import layout_of
@@ -54,7 +55,7 @@ def test_tracy(dimensions, expected):
         plan = Rings(RadialMesh(1e5 + np.linspace(0, side, 17), np.zeros(8, dtype=int)))
         plan.boundary = np.array([0, 16])
     else:
-        corner, builder = np.zeros(2), _Builder()
+        corner, builder = np.zeros(2), Builder()
         edge = builder.add(Polygon(side * np.array([(0, 0), (1, 0), (1, 1), (0, 1.0)])).around(63))
         builder.add_triangles({0: [edge]}, 0.5, side / 8)
         mesh = PlanMesh(builder.xy[0], builder.cells[0], builder.zones[0], np.arange(builder.count), edge, *4 * [[]])
