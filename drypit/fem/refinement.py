@@ -88,6 +88,8 @@ def _figures(result: Flow | History, readings: Readings) -> _Figures:
     largest, relief = max(in_wells, anywhere), np.ptp(flows[0].resting_head)
     if largest < 1e-4 * relief:  # Nothing is pumped, and what drawdown there is, is the solver's noise.
         largest = relief
+    if site.drains and largest < 5e-4:  # Still water is still only to the tolerance of Newton's method.
+        largest = 0.01
     return _Figures(rates, levels, float(largest), 1e3 * still(flows[0].space))
 
 
