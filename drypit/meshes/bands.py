@@ -36,7 +36,7 @@ class Band:
     """Whether each element along the band has wall between the faces. Past a free end, it has ground."""
     run: Run
     points: Floats
-    """Where an open band comes to a point beyond each end, unless that has a joint."""
+    """Where an open band comes to a point beyond each end, if that is free."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +80,7 @@ def band(site: Layout, run: Run, marks: Sequence[Mark], near: Surroundings, reso
 def _ends(run: Run, near: Surroundings, resolution: Resolution) -> _Ends:
     """Water turns round a free end as round the edge of a slit, so the band runs on past it, as ground."""
     wall, span, marks, beyond = run.wall, np.array(run.span), [], np.zeros(2)
-    for end in () if wall.closed else (end for end in (0, 1) if not run.ends[end]):
+    for end in () if wall.closed else (end for end in (0, 1) if not (run.ends[end] or run.butted[end])):
         cap = np.linspace(wall.inner.corners[-end], wall.outer.corners[-end], 17)
         scale = min(np.diff(run.span)[0], 4 * near.to_walls(cap).min(), 6 * near.size(cap).min() / resolution.growth)
         size, room = 1.5 * resolution.tip * scale, near.room(cap).min()

@@ -32,7 +32,8 @@ class Surroundings:
         others = [other for other in runs if other is not run]
         self._faces = [face for x in others if x.wall.closed for face in (x.wall.inner, x.wall.outer)]
         self._open = [x.seen_from(run.wall) for x in others if not x.wall.closed]
-        self._seals = [(x.wall.thickness, joint.seal) for x in others for joint in x.joints if joint.host is run.wall]
+        landed = [(x.wall.thickness, joint) for x in others for joint in x.joints if joint.host is run.wall]
+        self._seals = [(thickness, joint.seal) for thickness, joint in landed if joint.butt is None]
         across = np.sqrt(run.wall.inner.area / np.pi) if run.wall.closed else np.diff(run.span)[0] / 4
         self._largest = min(across * 0.6 / resolution.fineness, site.mesh.max_size or np.inf)
 

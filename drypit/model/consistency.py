@@ -64,10 +64,13 @@ def _margin(site: Layout) -> float:
 
 def _reaches_edge(site: Layout, run: Run) -> bool:
     """Return whether a wall comes to the edge of the ground other than by an end."""
-    if run.wall.closed and site.round:
+    body = run.seen_from(None)
+    if site.round and run.wall.closed:
         return bool(site.domain.clearance(run.wall.outer.corners).min() < _margin(site))
-    ground, body = shapely.Polygon(site.domain.shape.corners), run.seen_from(None)
     least = min(limits.CLEARANCE, run.wall.thickness / 4) if run.joints else limits.CLEARANCE
+    if site.round:
+        return bool(site.domain.clearance(shapely.get_coordinates(body)).min() < least)
+    ground = shapely.Polygon(site.domain.shape.corners)
     return not ground.contains(body) or ground.exterior.distance(body) < least
 
 

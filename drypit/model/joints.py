@@ -33,6 +33,8 @@ class Joint:
     """Where the seal leaves the wall's inner and outer faces."""
     landings: Floats
     """Where those reach the host."""
+    butt: int | None = None
+    """The end of an open host that it meets end to end: 0 or 1."""
 
     @property
     def seal(self) -> shapely.Geometry:
@@ -45,6 +47,8 @@ class Run:
 
     wall: Barrier
     ends: tuple[Joint | None, Joint | None] = (None, None)
+    butted: tuple[bool, bool] = (False, False)
+    """Whether another wall carries on from each end."""
 
     @property
     def joints(self) -> list[Joint]:
@@ -84,8 +88,12 @@ def runs(walls: Sequence[Barrier], domain: Domain) -> list[Run]:
 
 def _run(wall: Barrier, walls: Sequence[Barrier], earlier: Sequence[Run], domain: Domain) -> Run:
     within = _within(wall, domain)
-    first, last = (next(_joints(wall, end, within, walls, earlier, domain), None) for end in (0, 1))
-    run = Run(wall, (first, last))
+    butts = [joint.butt for run in earlier for joint in run.joints if joint.host is wall]
+    butted = 0 in butts, 1 in butts
+    first, last = (
+        None if butted[end] else next(_joints(wall, end, within, walls, earlier, domain), None) for end in (0, 1)
+    )
+    run = Run(wall, (first, last), butted)
     if run.joints and np.diff(run.span)[0] < wall.thickness / 2:
         raise InputError("it is too short to stand clear of what it ends on. Lengthen it, or leave it out.")
     return run
@@ -116,8 +124,8 @@ def _joints(
     domain: Domain,
 ) -> Iterator[Joint]:
     """Yield the joints that one end could make, the best first."""
-    corners = np.array([wall.inner.corners[-end], wall.outer.corners[-end]])
-    cap, thickness = shapely.LineString(corners), wall.thickness
+    corners, thickness = _cap(wall, end), wall.thickness
+    cap = shapely.LineString(corners)
     if domain.clearance(corners).min() < limits.SNAP:
         at = _standoff(wall, end, within, 0.0, lambda xy: domain.clearance(xy).min(axis=1), _EDGE)
         yield _joint(wall, end, at, None, domain.shape)
@@ -128,6 +136,8 @@ def _joints(
         if any(x.host is wall and x.seal.distance(cap) < limits.SNAP + thickness for x in run.joints)
     ]
     for host in (x for x in walls if x is not wall and x not in taken and x.footprint.distance(cap) < limits.SNAP):
+        if not host.closed and all(run.wall is not host for run in earlier):
+            yield from _end_to_end(wall, end, host)
 
         def gaps(xy: Floats, host: Barrier = host) -> Floats:
             return np.asarray(shapely.distance(host.footprint, shapely.linestrings(xy)))
@@ -135,6 +145,28 @@ def _joints(
         at = _standoff(wall, end, within, host.thickness, gaps, host.label)
         start = _across(wall, np.array([at]))[0].mean(axis=0)
         yield _joint(wall, end, at, host, min(host.inner, host.outer, key=lambda face: abs(face.distance(start))))
+
+
+def _cap(wall: Barrier, end: int) -> Floats:
+    return np.array([wall.inner.corners[-end], wall.outer.corners[-end]])
+
+
+def _onward(cap: Floats, end: int) -> Floats:
+    """Return the direction out of a wall through a line across it, from the inner face to the outer."""
+    across = cap[1] - cap[0]
+    return np.asarray(across[::-1] * [-1, 1] * (2 * end - 1) / norm(across))
+
+
+def _end_to_end(wall: Barrier, end: int, host: Barrier) -> Iterator[Joint]:
+    """Yield the joint with an end of the host that faces this one, within 70°."""
+    own, thickest = _cap(wall, end), max(wall.thickness, host.thickness)
+    for theirs in (0, 1):
+        cap = _cap(host, theirs)
+        facing = -_onward(own, end) @ _onward(cap, theirs)
+        if facing > 0.35 and shapely.distance(*shapely.linestrings([own, cap])) < limits.SNAP + thickest:
+            back = ((own[:, None] - cap) @ _onward(own, end)).max() + _STANDOFF * thickest
+            at = wall.inner.length - max(back, 0) if end else max(back, 0)
+            yield Joint(host, False, at, _across(wall, np.array([at]))[0], cap[:: -1 if end == theirs else 1], theirs)
 
 
 def _standoff(
@@ -158,17 +190,14 @@ def _across(wall: Barrier, chainages: Floats) -> Floats:
 def _joint(wall: Barrier, end: int, at: float, host: Barrier | None, face: Face) -> Joint:
     """Carry each face straight on to the host's. One that passes a corner of that turns to the nearest point."""
     starts = _across(wall, np.array([at]))[0]
-    onward = (starts[1] - starts[0])[::-1] * [-1, 1] * (2 * end - 1)
-    onward *= (8 * wall.thickness + 4 * limits.SNAP) / norm(onward)
+    onward = _onward(starts, end) * (8 * wall.thickness + 4 * limits.SNAP)
     path = shapely.LineString(face.corners) if isinstance(face, Line) else shapely.LinearRing(face.corners)
     hits = [shapely.LineString([start, start + onward]) & path for start in starts]
     lines = shapely.shortest_line([path if hit.is_empty else hit for hit in hits], shapely.points(starts))
     landings = face.at(face.chainage(shapely.get_coordinates(lines)[::2]))
     if norm(landings[1] - landings[0]) < 0.2 * wall.thickness:
         if host is not None and not host.closed:
-            raise InputError(
-                f"it meets {host.label} end to end. Enter them as one line, with panels where they differ."
-            )
+            raise InputError(f"it only touches the end of {host.label}. Let the two lines end at one point.")
         # It points at a sharp corner, and takes hold on either side of that.
         middle, sides = face.chainage(landings[:1]), wall.thickness / 2 * np.array([-1, 1])
         landings = face.at((middle + sides) % face.length)

@@ -62,7 +62,9 @@ def check_mesh(project, step=0, slack=0.01):
     ground = shapely.Polygon(layout.domain.shape.corners) - holes
     assert areas.sum() == approx(ground.area, rel=1e-3 if layout.round else 1e-6)
     for index, run in enumerate(runs(layout.walls, layout.domain)):
-        footprint = shapely.union_all([run.body, *(joint.seal for joint in run.joints)])
+        footprint = shapely.union_all(
+            [run.body, *(x.seal - x.host.footprint if x.host else x.seal for x in run.joints)]
+        )
         near = len(run.joints) * run.wall.thickness**2
         assert areas[mesh.zones == 2 * index + 1].sum() == approx(footprint.area, rel=1e-3, abs=near)
     centres = mesh.xy[mesh.cells].mean(axis=1)
@@ -127,6 +129,7 @@ SITES = {
     "wall across the ground": lambda: site([_line((-5, -80), (-9, 90))], ground=BOX),
     "wall to the radius": lambda: site([_line((-5, -10), (-9, 200), kind=SHEET)]),
     "two walls at a corner": lambda: site([_line((-5, -5), (-5, 30)), _line((-5, -5), (40, -5), toe=-8)]),
+    "two walls in line": lambda: site([_line((-5, -20), (-5, 8), kind=SHEET), _line((-5, 8), (-9, 40))]),
     "drain from wall to wall": lambda: site([THICK], drains=[DRAIN | {"line": [(0, 3), (30, 3)]}]),
     "zone": lambda: site(zones=[zone(box(-20, -20, 2, 40))]),
     "zone across a wall": lambda: site([THICK | {"toe": -8}], zones=[zone([(-9, -20), (20, -9), (12, 40), (-9, 9)])]),
@@ -167,6 +170,10 @@ def tangle(seed):
     defects = [{"at": on_pit(), "width": rng.choice([0.002, 0.05, 3])} for _ in range(rng.integers(3))]
     panels = [{"between": [on_pit(), on_pit()], "toe": -8}] * (rng.random() < 0.3)
     walls = [kind() | {"defects": defects, "panels": panels}] * (rng.random() < 0.8)
+    if rng.random() < 0.3:
+        middle, onward = rng.uniform(-40, -10, 2), rng.normal(size=2) * 10
+        ends = middle - onward, middle + onward + 8 * rng.normal(size=2)
+        walls += [_line(middle + rng.choice([0, 0.02]) * rng.normal(size=2), end, kind=kind()) for end in ends]
     for _ in range(rng.integers(3)):
         start = on_pit()
         outward = (start - (12, 10)) * rng.choice([0.1, 1, 20]) + rng.normal(size=2)
