@@ -183,6 +183,7 @@ class Fit:
             raise InputError("thickness: the test does not give one. Pass the layer's thickness.")
         given: Any = own if thickness is None else thickness
         size = Layer(name=name, thickness=given, k=1.0).thickness
+        assert size is not None
         sy, storativity = values.get("sy"), values.get("storativity")
         ss = values.get("ss") or (storativity / size if storativity and not sy else None)
         k = values.get("k") or (values.get("transmissivity") or 0.0) / size

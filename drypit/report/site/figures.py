@@ -92,7 +92,7 @@ def plan_figure(simulation: Simulation, lang: Language, *, of_head: bool = False
     assert isinstance(flow.space.plan, Triangles)
     mesh, reach = flow.space.plan.mesh, traces.extent(site)
     values = in_plan(simulation, flow.head if of_head else flow.drawdown)[mesh.columns]
-    in_view = (np.abs(mesh.xy[mesh.cells]) < reach).all(axis=2)
+    in_view = np.abs(mesh.xy[mesh.cells]).max(axis=2) < reach
     x, y = (mesh.xy + site.origin).T
     figure = Figure(figsize=(7, 5.6))
     axes = figure.subplots()
@@ -103,13 +103,14 @@ def plan_figure(simulation: Simulation, lang: Language, *, of_head: bool = False
         bands = _fill(axes, heads, whole, values, cmap=colour_map(np.array([-1.0, 0.0])))
     else:
         bands = _fill(axes, shades(flow), whole, values)
+    spread = float(np.ptp(list(bands.levels)))
     taken = [np.zeros((0, 2)), site.bore_xy, *(wall.inner.around(200) for wall in flow.space.site.walls)]
     taken += [point[None, :2] for point in site.points.values()]
     for zone in np.unique(mesh.zones[mesh.zones % 2 == 0]):  # Each side of a wall gets intervals to suit it.
         seen = np.sort(values[mesh.cells[(mesh.zones == zone) & in_view.all(axis=1)]], axis=None)
-        if len(seen) and seen[-1] - seen[0] > 2e-3 * np.ptp(bands.levels):
+        if len(seen) and seen[-1] - seen[0] > 2e-3 * spread:
             low, high = (int(0.3 * len(seen)), -1) if of_head else (0, int(0.7 * len(seen)))
-            count = int(np.clip(150 * (seen[high] - seen[low]) / np.ptp(bands.levels), 2, 8))
+            count = int(np.clip(150 * (seen[high] - seen[low]) / spread, 2, 8))
             levels = MaxNLocator(count).tick_values(seen[low], seen[high] + 1e-6)
             part = Triangulation(x, y, mesh.cells[mesh.zones == zone][:, _QUARTERS].reshape(-1, 3))
             lines = axes.tricontour(part, values, levels=levels, colors=INK, linewidths=0.5, linestyles="-")
@@ -199,7 +200,7 @@ def _draw_section(axes: Axes, flow: Flow, site: Layout, profile: Profile, to_sec
     sections.draw_interfaces(axes, profile, color=GREY, lw=0.7, ls="--")
     sections.draw_works(axes, site, profile, None)
     _name_layers(axes, site, profile)
-    axes.set_xlim(profile.trace.along[[0, -1]])
+    axes.set_xlim(*profile.trace.along[[0, -1]])
     return bands
 
 

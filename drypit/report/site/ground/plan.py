@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import shapely
-from matplotlib.artist import setp
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -32,7 +31,8 @@ def frame(axes: Axes, site: Layout, reach: float | None = None, ticks: int = 4) 
         axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 2.5, 5, 10]))
     if np.abs(site.origin).max() > 1e3:  # Survey coordinates are long.
         axes.tick_params("y", labelrotation=90)
-        setp(axes.get_yticklabels(), va="center")
+        for label in axes.get_yticklabels():
+            label.set_verticalalignment("center")
     if reach is not None:
         seen = np.reshape((traces.ground_area(site) & shapely.box(-reach, -reach, reach, reach)).bounds, (2, 2))
         xlim, ylim = ((seen + 0.06 * reach * np.array([[-1], [1]])).clip(-reach, reach) + site.origin).T
@@ -67,11 +67,9 @@ def draw_surroundings(axes: Axes, site: Layout, lang: Language, reach: float, *,
         style = symbols.zone_style(site, index) | ({"hatch": None, "lw": 1.2, "ls": "--"} if over_colours else {})
         fill(axes, placed(site, patch.area & ground), style, if_seen(patch.area))
     for index, lines in traces.edges(site).items():
-        style = keyed(symbols.edge_style(site, index), lang)
+        style = keyed(symbols.edge_style(site, index), if_seen(lines))
         for line in shapely.get_parts(placed(site, lines)):
-            axes.plot(
-                *shapely.get_coordinates(line).T, **style | ({} if if_seen(lines) else {"label": None}), zorder=2.4
-            )
+            axes.plot(*shapely.get_coordinates(line).T, **style, zorder=2.4)
 
 
 def draw_section_lines(axes: Axes, site: Layout) -> None:
@@ -87,7 +85,8 @@ def draw_section_lines(axes: Axes, site: Layout) -> None:
 def mark(axes: Axes, xy: Floats, names: Sequence[str], label: str, **style: Any) -> None:
     """Draw things that stand at points of the project's plan."""
     if len(xy):
-        axes.scatter(*xy.T, label=label, zorder=5, **{"edgecolors": "white", "linewidths": 0.7} | style)
+        usual: symbols.Style = {"label": label, "zorder": 5, "edgecolors": "white", "linewidths": 0.7}
+        axes.scatter(xy[:, 0], xy[:, 1], **usual | style)
     name(axes, names, xy)
 
 

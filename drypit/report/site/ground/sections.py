@@ -44,8 +44,8 @@ def draw_works(axes: Axes, site: Layout, profile: Profile, lang: Language | None
     for index, area in enumerate(profile.zones):
         fill(axes, area - profile.walls, symbols.zone_style(site, index), lang)
     for water in site.waters:
-        bed, level = np.minimum(water.bed, top), water.river.level
-        level = site.water_level + site.rise(trace.xy) if level is None else level
+        bed, own = np.minimum(water.bed, top), water.river.level
+        level = site.water_level + site.rise(trace.xy) if own is None else own
         surface = np.maximum(level, bed + 0.01 * np.ptp(profile.bounds[profile.stations]))
         fill(axes, band(trace, surface, bed, trace.within(water.area) & profile.inside), symbols.RIVER, lang)
     if site.pit is not None and site.floor is not None:
@@ -56,8 +56,8 @@ def draw_works(axes: Axes, site: Layout, profile: Profile, lang: Language | None
     for x in site.trenches:
         fill(axes, profile.between(x.top, x.bottom, x.strip.gaps(trace.middles) < 0), symbols.DRAIN, lang)
     for at in np.flatnonzero(np.diff(profile.inside)) + 1:
-        style = keyed(symbols.edge_style(site, traces.kind_of_edge(site, trace.xy[at])), lang or "en")
-        axes.plot(trace.along[[at, at]], profile.bounds[at, [0, -1]], **style | ({} if lang else {"label": None}))
+        style = keyed(symbols.edge_style(site, traces.kind_of_edge(site, trace.xy[at])), lang)
+        axes.plot(trace.along[[at, at]], profile.bounds[at, [0, -1]], **style)
 
 
 def draw_screens(axes: Axes, site: Layout, direction: Floats, reach: float, lang: Language | None) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import cycle
 from typing import Any
 
+import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -15,13 +16,20 @@ from drypit.model.layout import Layout
 from drypit.model.outside.edges import NATURAL, UNNAMED
 from drypit.report.drawing import BLUE, HALO, INK, ORANGE, literal
 
+Style = dict[str, Any]
 PURPLE, BROWN = "#8a3fb0", "#6b4a2b"
 WELL, ELEVATION = Text("well", "揚水井"), Text("Elevation [m]", "標高 [m]")
-WALL = {"label": Text("wall", "止水壁"), "fc": INK, "ec": INK, "lw": 1, "zorder": 3}
-OTHER_K = {"label": Text("wall of another k", "k の異なる壁"), "fc": ORANGE, "ec": ORANGE, "lw": 1.5, "zorder": 3.1}
-GAP = {"label": Text("gap", "壁の欠損"), "fc": "white", "ec": ORANGE, "lw": 1.2, "zorder": 3.2}
-DRAIN = {"label": Text("drain", "排水溝・ウェルポイント"), "fc": PURPLE, "ec": PURPLE, "lw": 1.5, "zorder": 3.3}
-RIVER = {"label": Text("river", "河川"), "fc": "#8ec3ee", "ec": BLUE, "lw": 0.8, "zorder": 2.2}
+WALL: Style = {"label": Text("wall", "止水壁"), "fc": INK, "ec": INK, "lw": 1, "zorder": 3}
+OTHER_K: Style = {
+    "label": Text("wall of another k", "k の異なる壁"),
+    "fc": ORANGE,
+    "ec": ORANGE,
+    "lw": 1.5,
+    "zorder": 3.1,
+}
+GAP: Style = {"label": Text("gap", "壁の欠損"), "fc": "white", "ec": ORANGE, "lw": 1.2, "zorder": 3.2}
+DRAIN: Style = {"label": Text("drain", "排水溝・ウェルポイント"), "fc": PURPLE, "ec": PURPLE, "lw": 1.5, "zorder": 3.3}
+RIVER: Style = {"label": Text("river", "河川"), "fc": "#8ec3ee", "ec": BLUE, "lw": 0.8, "zorder": 2.2}
 _SANDS = ("#f6e7b0", "#ecc98c", "#fbf3d5", "#dfb77f", "#f1d6b8")
 _CLAYS = ("#b4c2ad", "#bdb3c4", "#9db3b0", "#cfd2c3")
 _HATCHES = ("////", "xxxx", "\\\\\\\\", "....", "++")
@@ -34,12 +42,12 @@ def layer_colours(site: Layout) -> list[str]:
     return [next(sands if layer.k >= 5e-6 else clays) for layer in site.layers]
 
 
-def zone_style(site: Layout, index: int) -> dict[str, Any]:
+def zone_style(site: Layout, index: int) -> Style:
     name, hatch = site.patches[index].zone.name, _HATCHES[index % len(_HATCHES)]
     return {"label": name, "fc": "none", "ec": BROWN, "hatch": hatch, "lw": 0.8, "zorder": 2.3}
 
 
-def edge_style(site: Layout, index: int) -> dict[str, Any]:
+def edge_style(site: Layout, index: int) -> Style:
     """Return the style of an edge of the ground, by its key in `traces.edges`."""
     if index == NATURAL:
         return {"label": Text("natural level held", "初期水位で固定"), "color": BLUE, "lw": 1.2, "ls": ":"}
@@ -50,24 +58,24 @@ def edge_style(site: Layout, index: int) -> dict[str, Any]:
     return {"label": Text("open water, with resistance", "抵抗のある定水位境界"), "color": "#3aa6b9", "lw": 3}
 
 
-def keyed(style: dict[str, Any], lang: Language) -> dict[str, Any]:
-    """Return a style with its label ready for a legend."""
-    return style | {"label": literal(translate(style["label"], lang)[:32]).lstrip("_")}
+def keyed(style: Style, lang: Language | None) -> Style:
+    """Return a style with its label ready for a legend, or without a language with none."""
+    return style | {"label": lang and literal(translate(style["label"], lang)[:32]).lstrip("_")}
 
 
-def fill(axes: Axes, area: shapely.Geometry, style: dict[str, Any], lang: Language | None = None) -> None:
+def fill(axes: Axes, area: shapely.Geometry, style: Style, lang: Language | None = None) -> None:
     """Draw the polygons of a geometry. They enter the legend if a language is given."""
     polygons = [x for x in shapely.get_parts(shapely.get_parts(area)) if x.area > 0]
     if polygons:
         shape = shapely.orient_polygons(shapely.MultiPolygon(polygons))
-        axes.add_patch(patch_from_polygon(shape, **(keyed(style, lang) if lang else style | {"label": None})))
+        axes.add_patch(patch_from_polygon(shape, **keyed(style, lang)))
 
 
 def name(axes: Axes, names: Sequence[str], places: ArrayLike, **style: Any) -> None:
     """Write names beside places, unless there are too many to read."""
-    style = {"xytext": (4, 4), "textcoords": "offset points", "size": 7, "path_effects": HALO, "zorder": 6} | style
-    for text, (x, y) in zip(names if len(names) <= _MOST_NAMES else (), places, strict=False):  # type: ignore[arg-type]
-        axes.annotate(literal(text[:24]), (x, y), **style).set_in_layout(False)
+    usual: Style = {"xytext": (4, 4), "textcoords": "offset points", "size": 7, "path_effects": HALO, "zorder": 6}
+    for text, (x, y) in zip(names if len(names) <= _MOST_NAMES else (), np.reshape(places, (-1, 2)), strict=False):
+        axes.annotate(literal(text[:24]), (x, y), **usual | style).set_in_layout(False)
 
 
 def legend(figure: Figure, columns: int = 4) -> None:

@@ -66,7 +66,7 @@ def extent(site: Layout) -> float:
     # An open wall or drain may run on to the edge of the ground.
     works = max([works, *(min(x.outer.reach, 1.6 * works if site.pit else np.inf) for x in strips)])
     reach = max((4 if site.surfaces else 1.5) * works, 0 if site.pit else site.radius / 4)
-    gaps = shapely.distance(shapely.Point(0, 0), [*(x.area for x in (*site.waters, *site.patches)), *_shores(site)])
+    gaps = shapely.distance(shapely.Point(0, 0), [*_covered(site), *_shores(site)])
     points = [np.abs(point[:2]).max() for point in site.points.values()]
     nearby = [*(gap + reach / 4 for gap in gaps if gap < 2 * reach), *(1.25 * x for x in points if x < 1.5 * reach)]
     return float(min(max([reach, *nearby]), site.radius))
@@ -143,10 +143,14 @@ def _worth_cutting(site: Layout) -> Iterator[tuple[shapely.Geometry, Floats]]:
             yield area, shapely.get_coordinates(seen.point_on_surface())[0]
 
 
+def _covered(site: Layout) -> list[shapely.Geometry]:
+    return [*(water.area for water in site.waters), *(patch.area for patch in site.patches)]
+
+
 def areas(site: Layout) -> list[shapely.Geometry]:
     """Return the rivers, the zones, the walls and the drains in plan."""
     strips = (*site.walls, *(trench.strip for trench in site.trenches))
-    return [*(x.area for x in (*site.waters, *site.patches)), *(strip.footprint for strip in strips)]
+    return [*_covered(site), *(strip.footprint for strip in strips)]
 
 
 def straight(site: Layout, direction: Floats, start: float, end: float, also: ArrayLike = ()) -> Trace:
@@ -165,7 +169,7 @@ def unrolled(wall: Barrier) -> Trace:
     """Return the middle of a wall, by the chainage of its inner face."""
     length = wall.inner.length
     ends = [(x.start + share * x.length) % length for x in wall.stretches for share in (0, 1)]
-    knots = [] if wall.profile is None else wall.profile[:, 0]
+    knots = np.zeros(0) if wall.profile is None else wall.profile[:, 0]
     along = np.unique(np.round([*np.linspace(0, length, _STATIONS // 2), *ends, *knots], 7))
     return Trace(along, lambda chainages: _centre_line(wall, chainages))
 
