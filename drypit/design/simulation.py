@@ -86,12 +86,12 @@ class Simulation:
         return max(filter(None, found), key=lambda one: one.share, default=None)
 
     def _at_edge(self, flow: Flow) -> float:
-        """Return the least drawdown at a few places on the pit's outline, or the greatest anywhere without a pit."""
+        """Return the mean drawdown on the pit's outline, or the greatest anywhere without a pit."""
         site = layout_of(self.project)
         xy = np.zeros((0, 2)) if site.pit is None else in_ground(site, site.pit.around(12))
         if not len(xy):
             return float(flow.well_drawdowns.max(initial=0) or flow.drawdown.max())
-        return float(flow.space.values(flow.drawdown, np.column_stack([xy, self._plan_levels(xy)])).min())
+        return float(flow.space.values(flow.drawdown, np.column_stack([xy, self._plan_levels(xy)])).mean())
 
     @property
     def plan_level(self) -> float:
