@@ -10,7 +10,6 @@ from scipy.special import i0e, i1e, k0e, k1e
 from drypit.model.layout import Bore
 from drypit.model.shapes import Floats, Ints
 
-_GROWTH = 0.1
 _TIP = 0.003
 """The height of the elements at a screen's end, over the radius."""
 
@@ -18,12 +17,13 @@ _TIP = 0.003
 class Cone:
     """A well with a drawdown of 1, and none at `reach`. Its bore is sealed above and below the screen.
 
-    `joints` rise from the base of the ground to its top, and `k` and `kv` are those between them.
+    `joints` rise from the base of the ground to its top, and `k` and `kv` are those between them. The column's
+    elements grow by `growth` away from the screen's ends, which leaves the flow out by up to 0.015 times its square.
     """
 
-    def __init__(self, bore: Bore, joints: Floats, k: Floats, kv: Floats, reach: float) -> None:
+    def __init__(self, bore: Bore, joints: Floats, k: Floats, kv: Floats, reach: float, growth: float) -> None:
         self.joints, self.k, self.kv = joints, k, kv
-        self.z = z = _levels(bore, joints, bore.radius * min(math.sqrt((kv / k).min()), 1))
+        self.z = z = _levels(bore, joints, bore.radius * min(math.sqrt((kv / k).min()), 1), growth)
         pieces, heights = self.piece_at((z[1:] + z[:-1]) / 2), np.diff(z)
         # Halfway between the lumped and the consistent mass, the error of linear elements cancels.
         rates, modes = eigh(_chain(kv[pieces] / heights, 1, -1), _chain(k[pieces] * heights, 5 / 12, 1 / 12))
@@ -52,16 +52,16 @@ class Cone:
         return np.diff(np.interp(ends, self.z, self._totals))
 
 
-def _levels(bore: Bore, joints: Floats, scale: float) -> Floats:
+def _levels(bore: Bore, joints: Floats, scale: float, growth: float) -> Floats:
     """Return levels that take in the joints and the screen's ends, and close in on those ends."""
     fixed, ends = np.unique([*joints, bore.top, bore.bottom]), np.array([bore.top, bore.bottom])
     fixed = fixed[np.isin(fixed, ends) | (np.abs(fixed[:, None] - ends).min(axis=1) > 1e-5)]
-    count = math.ceil(math.log(max(np.ptp(joints) / (_TIP * scale), 2)) / _GROWTH)
-    steps, middle = _TIP * scale / _GROWTH * np.expm1(_GROWTH * np.arange(1, count)), ends.mean()
+    count = math.ceil(math.log(max(np.ptp(joints) / (_TIP * scale), 2)) / growth)
+    steps, middle = _TIP * scale / growth * np.expm1(growth * np.arange(1, count)), ends.mean()
     graded = np.concatenate([end + sign * steps for end in ends for sign in (-1, 1)])
     own = np.repeat(ends, 2 * len(steps))
     kept = (graded > fixed[0]) & (graded < fixed[-1]) & ((graded - middle) * (own - middle) > 0)
-    kept &= np.abs(graded[:, None] - np.append(fixed, middle)).min(axis=1) > _GROWTH / 3 * np.abs(graded - own)
+    kept &= np.abs(graded[:, None] - np.append(fixed, middle)).min(axis=1) > growth / 3 * np.abs(graded - own)
     z = np.unique([*fixed, *graded[kept], *[middle][: int(np.abs(fixed - middle).min() > 1e-4)]])
     return np.unique([*z, *(z[1:] + z[:-1])[np.isin(z[1:], fixed) & np.isin(z[:-1], fixed)] / 2])
 

@@ -18,7 +18,7 @@ from drypit.model.outside.body import Body, Spots
 from drypit.model.outside.fitting import Outside
 from drypit.model.shapes import Floats
 
-_ORDERS = {2: (1, 2, 3, 4, 6), 3: (1, 2, 3, 4)}
+_HIGHEST = 4
 _MOST_ENTRIES = 1.2e8
 """In the matrices of all the cells. Beyond this, an order above the second would take too long."""
 _BYTES = 45
@@ -27,10 +27,9 @@ _MARGIN = 2
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Sampled(Space):
-    """Columns on which to show elements of `order`. Their error is judged against those of the order `before`."""
+    """Columns on which to show elements of `order`."""
 
     order: int
-    before: int
 
     @property
     def outside(self) -> Outside:
@@ -48,7 +47,7 @@ class Sampled(Space):
     @property
     def caution(self) -> float:
         """At a wall's toe or a screen's end the error falls only as the square of the order."""
-        return max(1, _MARGIN * self.before**2 / (self.order**2 - self.before**2))
+        return max(1, _MARGIN * (self.order - 1) ** 2 / (2 * self.order - 1))
 
     def nodes(self) -> tuple[Floats, Spots]:
         """Return each node of each column in the body's coordinates, and where it is in the body."""
@@ -74,21 +73,18 @@ def sampled(problem: Problem, resolution: Resolution) -> Sampled:
     """Return the space of a problem on an outside mesh. Each step raises the order."""
     site = problem.site
     assert site.outside is not None
-    body, step = site.outside.body, round(resolution.step - problem.first_step)
-    orders = _ORDERS[body.dimension]
-    if step >= len(orders):
+    body, order = site.outside.body, 1 + round(resolution.step - problem.first_step)
+    if order > _HIGHEST:
         raise InputError("mesh: the order of its elements can be raised no further. Make its cells smaller.")
-    sizes = np.array([(len(block.nodes), len(block.kind.lattice(orders[step]))) for block in body.blocks], dtype=float)
+    sizes = np.array([(len(block.nodes), len(block.kind.lattice(order))) for block in body.blocks], dtype=float)
     entries = sizes[:, 0] @ sizes[:, 1] ** 2
     try:
         check_size(0, _BYTES * entries * (1 if site.times is None else 1.5))
-        if step > 1 and entries > _MOST_ENTRIES / (1 if site.times is None else 6):
+        if order > 2 and entries > _MOST_ENTRIES / (1 if site.times is None else 6):
             raise InputError
     except InputError:
-        raise InputError(
-            f"mesh: {body.count:,} cells of order {orders[step]} do not fit in memory. Use fewer."
-        ) from None
+        raise InputError(f"mesh: {body.count:,} cells of order {order} do not fit in memory. Use fewer.") from None
     plain = replace(problem, site=replace(site, mesh=Mesh(), outside=None, times=None))
-    space = plain.mesh(Resolution(problem.first_step + (step > 2)))
+    space = plain.mesh(Resolution((order > 3) + (problem.radius_of is not None)))
     own = replace(space.site, mesh=site.mesh, outside=site.outside, times=site.times)
-    return Sampled(own, space.plan, space.z, space.slopes, order=orders[step], before=orders[step - 1] if step else 0)
+    return Sampled(own, space.plan, space.z, space.slopes, order=order)

@@ -83,12 +83,12 @@ def _weighted(reads: sparse.csr_array, weights: Floats) -> sparse.csr_array:
 
 def screen_in(site: Layout, bore: Bore, elements: Elements, k: Floats, kv: Floats, size: int) -> Screen:
     """Return a bore's screen, for a field of `size` unknowns."""
-    shaft, body = Shaft(site, bore), elements.body
+    shaft = Shaft(site, bore)
     joints, column = shaft.column()
     z, lengths, spots = shaft.rings(joints, elements.order)
     count, cells = len(spots.cells) // len(z), shaft.round_about(spots.cells, joints, column)
     reach = 2 * max(float(shaft.distances(elements.places[elements.of_cells(cells)]).max()), 10 * bore.radius)
-    cone = Cone(bore, joints, k[column], kv[column], reach)
+    cone = Cone(bore, joints, k[column], kv[column], reach, 0.28 / max(elements.order, 2))
     flows, z = cone.inflows(bore.bottom + np.append(0, np.cumsum(lengths))).repeat(count) / count, z.repeat(count)
     # Where an interface slopes, a point beside it may be in tighter ground than the column has there.
     flows = np.maximum(flows * np.minimum(k[spots.cells] / cone.k[cone.piece_at(z)], 1), 1e-30)
