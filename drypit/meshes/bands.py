@@ -18,7 +18,7 @@ from drypit.meshes.sizes import Field, least
 from drypit.meshes.surroundings import Surroundings
 from drypit.meshes.tips import leakage_share, narrowest, wall_tips
 from drypit.model.barriers import Barrier
-from drypit.model.joints import Run
+from drypit.model.joints import Run, onward
 from drypit.model.layout import Layout
 from drypit.model.shapes import Circle, Floats, Ints, norm, on_circle
 
@@ -86,14 +86,17 @@ def _ends(run: Run, near: Surroundings, resolution: Resolution) -> _Ends:
         size, room = 1.5 * resolution.tip * scale, near.room(cap).min()
         marks.append(Mark(span[end], size, 0.0, pinned=True))
         span[end] += (2 * end - 1) * min(max(size, wall.thickness / 2), 0.6 * room)
-        beyond[end] = 0.6 * room
+        # What stands beside the end does not hold back the point.
+        steps = np.geomspace(0.6 * room, max(0.6 * room, wall.thickness / 2), 12)
+        ahead = cap[8] + steps[:, None] * onward(cap[[0, -1]], end)
+        beyond[end] = steps[np.cumprod(steps <= near.room(ahead)).sum().clip(1) - 1]
     return _Ends(span, marks, beyond)
 
 
 def _points(edges: Floats, furthest: Floats) -> Floats:
-    across = edges[[0, -1], -1] - edges[[0, -1], 0]
-    onward = across[:, ::-1] * [[1, -1], [-1, 1]] * np.minimum(0.5, furthest / norm(across))[:, None]
-    return edges[[0, -1], 0] + across / 2 + onward
+    caps = edges[[0, -1]][:, [0, -1]]
+    beyond = np.minimum(norm(caps[:, 1] - caps[:, 0]) / 2, furthest)
+    return np.array([caps[end].mean(axis=0) + beyond[end] * onward(caps[end], end) for end in (0, 1)])
 
 
 def _rails(wall: Barrier, marks: Sequence[Mark], span: Floats) -> tuple[Rail, Rail, Floats, Floats, np.ndarray]:

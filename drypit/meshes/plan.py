@@ -134,6 +134,3 @@ def _along_z_curve(xy: Floats) -> Ints:
     for shift in (16, 8, 4, 2, 1):  # Spread each coordinate's bits to every other place.
         bits = (bits | bits << shift) & (2**64 - 1) // (2**shift + 1)
     return (bits @ [1, 2]).argsort(kind="stable").argsort()
-
-
-_Builder = Builder

@@ -33,7 +33,7 @@ class Surroundings:
         self._faces = [face for x in others if x.wall.closed for face in (x.wall.inner, x.wall.outer)]
         self._open = [x.seen_from(run.wall) for x in others if not x.wall.closed]
         landed = [(x.wall.thickness, joint) for x in others for joint in x.joints if joint.host is run.wall]
-        self._seals = [(thickness, joint.seal) for thickness, joint in landed if joint.butt is None]
+        self._seals = [(wide if x.butt is None else 3 * run.wall.thickness, x.seal) for wide, x in landed]
         across = np.sqrt(run.wall.inner.area / np.pi) if run.wall.closed else np.diff(run.span)[0] / 4
         self._largest = min(across * 0.6 / resolution.fineness, site.mesh.max_size or np.inf)
 

@@ -16,7 +16,7 @@ class Walls:
     """`loops` holds the loops round what is left of each zone, and `spokes` the nodes across each closed end."""
 
     def __init__(self, builder: Builder, site: Layout, bands: Sequence[Band], edge: Floats) -> None:
-        self._builder, self._site, self._bands, self._edge = builder, site, bands, edge
+        self._builder, self._bands, self._edge = builder, bands, edge
         self.boundary = builder.add(edge)
         self.nodes = [builder.add(band.grid) for band in bands]
         self.loops: dict[int, list[Ints]] = {0: [self.boundary]}
@@ -55,7 +55,7 @@ class Walls:
         if joint.host is None:
             chain = self.boundary[between(self._edge, joint.landings, closed=True)]
             return [chain[:1], chain, chain[-1:]]
-        index = self._site.walls.index(joint.host)
+        index = [band.run.wall for band in self._bands].index(joint.host)
         host, nodes = self._bands[index], self.nodes[index]
         if joint.butt is not None:
             order = -1 if joint.butt == end else 1

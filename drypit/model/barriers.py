@@ -93,6 +93,20 @@ class Barrier:
         inside = shapely.contains_xy(self.footprint, xy[..., 0], xy[..., 1])
         return np.where(inside, -1, 1) * shapely.distance(self.footprint.exterior, shapely.points(xy))
 
+    def lengthened(self, end: int, by: float) -> "Barrier":
+        """Return an open wall carried straight on past its start (0) or its end (1)."""
+        faces, shift = np.array([self.inner.corners, self.outer.corners]), 0.0 if end else by
+        onward = faces[0, -end] - faces[0, 1 - 3 * end]
+        faces[:, -end] += by * onward / np.hypot(*onward)
+        return replace(
+            self,
+            inner=Line(faces[0]),
+            outer=Line(faces[1]),
+            profile=None if self.profile is None else self.profile + np.array([shift, 0]),
+            stretches=tuple(replace(x, start=x.start + shift) for x in self.stretches),
+            crossings=tuple(at + shift for at in self.crossings),
+        )
+
     def within(self, stretch: Stretch, chainage: Floats) -> np.ndarray:
         along = chainage - stretch.start
         along = along % self.inner.length if self.closed else along

@@ -12,6 +12,7 @@ from drypit.model import limits
 from drypit.model.barriers import Barrier
 from drypit.model.joints import Run, runs
 from drypit.model.layout import Bore, Layout
+from drypit.model.shapes import TOUCHES_ITSELF
 
 _BEYOND = "the radius of influence ({:g} m round the pit's centroid, or the origin without a pit)"
 
@@ -79,7 +80,7 @@ def _check_open(run: Run, walls: Iterable[Run]) -> None:
     if wall.closed:
         return
     if not wall.footprint.is_valid or wall.footprint.buffer(limits.CLEARANCE / 2).interiors:
-        raise InputError("it touches itself. Give a closed part as a path, and the rest as a line that ends on that.")
+        raise InputError(TOUCHES_ITSELF)
     for end, joint in ((end, joint) for end, joint in enumerate(run.ends) if joint):
         host = "the edge of the ground" if joint.host is None else joint.host.label
         for defect in (x for x in wall.stretches if x.span is not None):
@@ -107,7 +108,7 @@ def _check_apart(site: Layout, first: Run, second: Run) -> None:
             )
     raise InputError(
         f"{second.wall.label}: it overlaps or touches {first.wall.label}. Remove one, or move them apart. "
-        "Where they should meet, give one as an open line that ends on the other."
+        "Where they should meet, give one as an open line that ends on the other, with no third at that point."
     )
 
 

@@ -1,8 +1,10 @@
 """Where an open wall or drain ends on another, or on the edge of the ground."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations, product
 
 import numpy as np
 import shapely
@@ -16,6 +18,8 @@ from drypit.model.shapes import Face, Floats, Line, norm
 
 _STANDOFF = 0.7
 """How many of its own thicknesses from its host a wall gives way to the seal."""
+_FACING = 0.35
+"""The cosine of the sharpest bend at which two walls meet end to end."""
 _GRAZES = "it runs along {}. End it where the two first meet, at an angle of 15° or more."
 _EDGE = "the edge of the ground"
 
@@ -80,10 +84,27 @@ class Run:
 def runs(walls: Sequence[Barrier], domain: Domain) -> list[Run]:
     """Return each wall with its joints. An end within `limits.SNAP` of a wall or of the edge is joined to it."""
     found: list[Run] = []
+    walls = _round_corners(walls)
     for wall in walls:
         with naming(wall.label):
             found.append(Run(wall) if wall.closed else _run(wall, walls, found, domain))
     return found
+
+
+def _round_corners(walls: Sequence[Barrier]) -> list[Barrier]:
+    """Two walls outside a corner of the pit touch only at that point. Carry the thicker on, for the other to end on."""
+    walls = list(walls)
+    open_walls = sorted(
+        (j for j, x in enumerate(walls) if x.stands and not x.closed), key=lambda j: -walls[j].thickness
+    )
+    for (thick, thin), (end, theirs) in product(combinations(open_walls, 2), ((0, 1), (1, 0))):
+        own, cap = _cap(walls[thick], end), _cap(walls[thin], theirs)
+        ahead = onward(own, end)
+        facing = -ahead @ onward(cap, theirs)
+        if norm(own[0] - cap[0]) < limits.SNAP and -0.9 < facing <= _FACING and (cap[1] - cap[0]) @ ahead > 0:
+            by = (cap[0] - own[0]) @ ahead + walls[thin].thickness / math.sqrt(1 - facing**2)
+            walls[thick] = walls[thick].lengthened(end, max(float(by), 0.0))
+    return walls
 
 
 def _run(wall: Barrier, walls: Sequence[Barrier], earlier: Sequence[Run], domain: Domain) -> Run:
@@ -128,7 +149,7 @@ def _joints(
     cap = shapely.LineString(corners)
     if domain.clearance(corners).min() < limits.SNAP:
         at = _standoff(wall, end, within, 0.0, lambda xy: domain.clearance(xy).min(axis=1), _EDGE)
-        yield _joint(wall, end, at, None, domain.shape)
+        yield from _joint(wall, end, at, None, domain.shape)
     # At a corner of two open walls, only the first ends on the other.
     taken = [
         run.wall
@@ -144,28 +165,29 @@ def _joints(
 
         at = _standoff(wall, end, within, host.thickness, gaps, host.label)
         start = _across(wall, np.array([at]))[0].mean(axis=0)
-        yield _joint(wall, end, at, host, min(host.inner, host.outer, key=lambda face: abs(face.distance(start))))
+        yield from _joint(wall, end, at, host, min(host.inner, host.outer, key=lambda face: abs(face.distance(start))))
 
 
 def _cap(wall: Barrier, end: int) -> Floats:
     return np.array([wall.inner.corners[-end], wall.outer.corners[-end]])
 
 
-def _onward(cap: Floats, end: int) -> Floats:
+def onward(cap: Floats, end: int) -> Floats:
     """Return the direction out of a wall through a line across it, from the inner face to the outer."""
     across = cap[1] - cap[0]
     return np.asarray(across[::-1] * [-1, 1] * (2 * end - 1) / norm(across))
 
 
 def _end_to_end(wall: Barrier, end: int, host: Barrier) -> Iterator[Joint]:
-    """Yield the joint with an end of the host that faces this one, within 70°."""
+    """Yield the joint with an end of the host that faces this one."""
     own, thickest = _cap(wall, end), max(wall.thickness, host.thickness)
     for theirs in (0, 1):
         cap = _cap(host, theirs)
-        facing = -_onward(own, end) @ _onward(cap, theirs)
-        if facing > 0.35 and shapely.distance(*shapely.linestrings([own, cap])) < limits.SNAP + thickest:
-            back = ((own[:, None] - cap) @ _onward(own, end)).max() + _STANDOFF * thickest
-            at = wall.inner.length - max(back, 0) if end else max(back, 0)
+        facing = -onward(own, end) @ onward(cap, theirs)
+        if facing > _FACING and shapely.distance(*shapely.linestrings([own, cap])) < limits.SNAP + thickest:
+            back = ((own[:, None] - cap) @ onward(own, end)).max() + _STANDOFF * thickest
+            back = max(back, (_STANDOFF * thickest / 2 + ((cap[0] - own) @ onward(cap, theirs)).max()) / facing, 0)
+            at = wall.inner.length - back if end else back
             yield Joint(host, False, at, _across(wall, np.array([at]))[0], cap[:: -1 if end == theirs else 1], theirs)
 
 
@@ -187,21 +209,21 @@ def _across(wall: Barrier, chainages: Floats) -> Floats:
     return np.stack([inner, wall.outer.at(wall.outer.chainage(inner))], axis=1)
 
 
-def _joint(wall: Barrier, end: int, at: float, host: Barrier | None, face: Face) -> Joint:
+def _joint(wall: Barrier, end: int, at: float, host: Barrier | None, face: Face) -> Iterator[Joint]:
     """Carry each face straight on to the host's. One that passes a corner of that turns to the nearest point."""
     starts = _across(wall, np.array([at]))[0]
-    onward = _onward(starts, end) * (8 * wall.thickness + 4 * limits.SNAP)
+    ahead = onward(starts, end) * (8 * wall.thickness + 4 * limits.SNAP)
     path = shapely.LineString(face.corners) if isinstance(face, Line) else shapely.LinearRing(face.corners)
-    hits = [shapely.LineString([start, start + onward]) & path for start in starts]
+    hits = [shapely.LineString([start, start + ahead]) & path for start in starts]
     lines = shapely.shortest_line([path if hit.is_empty else hit for hit in hits], shapely.points(starts))
     landings = face.at(face.chainage(shapely.get_coordinates(lines)[::2]))
     if norm(landings[1] - landings[0]) < 0.2 * wall.thickness:
         if host is not None and not host.closed:
-            raise InputError(f"it only touches the end of {host.label}. Let the two lines end at one point.")
+            return  # It only touches the host's end, which may yet land on it.
         # It points at a sharp corner, and takes hold on either side of that.
         middle, sides = face.chainage(landings[:1]), wall.thickness / 2 * np.array([-1, 1])
         landings = face.at((middle + sides) % face.length)
         landings = landings if (landings[1] - landings[0]) @ (starts[1] - starts[0]) > 0 else landings[::-1]
     if shapely.intersects(*shapely.linestrings(np.stack([starts, landings], axis=1))):
         raise InputError(_GRAZES.format(_EDGE if host is None else host.label))
-    return Joint(host, host is not None and face is host.outer, at, starts, landings)
+    yield Joint(host, host is not None and face is host.outer, at, starts, landings)

@@ -14,6 +14,9 @@ from drypit.model import limits
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
+TOUCHES_ITSELF = (
+    "it touches itself. Give a closed part as an outline or a path, and the rest as a line that ends on that."
+)
 
 
 def on_circle(radius: ArrayLike, angle: ArrayLike) -> Floats:
@@ -154,8 +157,10 @@ class Line(_Chain):
     def grown(self, by: float) -> Self:
         """Return the line moved to its right, with the corners mitred."""
         moved = type(self)(self.corners + by * self.mitres)
-        if not moved.path.is_simple or ((moved.sides * self.sides).sum(axis=1) <= 0).any():
+        if ((moved.sides * self.sides).sum(axis=1) <= 0).any():
             raise InputError("it is too thick for a bend of its line. Ease the bend, or lengthen the short side.")
+        if not moved.path.is_simple:
+            raise InputError(TOUCHES_ITSELF)
         return moved
 
 

@@ -1,5 +1,7 @@
 """Real sites in plan, and what any mesh of one must satisfy."""
 
+from itertools import pairwise
+
 import numpy as np
 import shapely
 from pytest import approx
@@ -79,7 +81,7 @@ def check_mesh(project, step=0, slack=0.01):
     return layout, mesh, areas, regions
 
 
-def _line(*points, kind=THICK, **more):
+def line(*points, kind=THICK, **more):
     return kind | {"line": list(points)} | more
 
 
@@ -99,6 +101,7 @@ def _holes(clay):
 CLOSED = {"name": "rock", "line": [(-60, -50), (90, -50)], "kind": "no-flow"}
 RIVER = {"name": "R", "line": [(-20, -300), (-12, 0), (-30, 300)], "width": 10, "resistance": "1 d"}
 DRAIN = {"name": "D", "width": 0.3, "screen": (-2, -6), "level": 12}
+DUG = {"ground.unconfined": True, "ground.water_level": -1, "pit.formation_level": -4, "layers.0.sy": 0.2}
 SITES = {
     "box": lambda: site(ground=BOX),
     "notched ground": lambda: site(ground=[(-60, -50), (90, -50), (90, 70), (15, 70), (15, 24), (-60, 70)]),
@@ -106,11 +109,11 @@ SITES = {
     "closed in line with held": lambda: site(
         ground=box(-60, -5, 90, 70), boundaries=[CLOSED | {"line": [(-60, -5), (10, -5)]}]
     ),
-    "open wall": lambda: site([_line((-5, -10), (-5, 30))]),
-    "open sheet pile, bent": lambda: site([_line((30, -3), (-5, -3), (-5, 30), kind=SHEET)]),
-    "hanging open wall": lambda: site([_line((-5, -10), (-5, 30), toe=-6)]),
-    "three sides": lambda: site([_line((30, 0), (0, 0), (0, 20), (30, 20))]),
-    "ends that nearly meet": lambda: site([_line((15.2, 0), (30, 0), (30, 20), (0, 20), (0, 0), (15, 0))]),
+    "open wall": lambda: site([line((-5, -10), (-5, 30))]),
+    "open sheet pile, bent": lambda: site([line((30, -3), (-5, -3), (-5, 30), kind=SHEET)]),
+    "hanging open wall": lambda: site([line((-5, -10), (-5, 30), toe=-6)]),
+    "three sides": lambda: site([line((30, 0), (0, 0), (0, 20), (30, 20))]),
+    "ends that nearly meet": lambda: site([line((15.2, 0), (30, 0), (30, 20), (0, 20), (0, 0), (15, 0))]),
     "open drain": lambda: site(drains=[DRAIN | {"line": [(2, 3), (28, 3)]}]),
     "joint": lambda: site([THICK | {"defects": [{"at": (10, 0), "width": 0.01}]}]),
     "joint in a hanging wall": lambda: site([THICK | {"toe": -9, "defects": [{"at": (10, 0), "width": 0.01}]}]),
@@ -120,16 +123,27 @@ SITES = {
     "window": lambda: site([THICK | {"defects": [{"at": (10, 0), "width": 1, "span": (-4, -5)}]}]),
     "short panel": lambda: site([THICK | {"panels": [{"between": [(24, 0), (30, 0)], "toe": -7}]}]),
     "round wall with a gap": lambda: site([THICK | {"defects": [{"at": (30, 0), "width": 0.5}]}], pit=30),
-    "partition": lambda: site([THICK, _line((15, 0), (15, 20))]),
-    "partition of sheet piles": lambda: site([THICK | {"toe": -8}, _line((12, 0), (19, 20), kind=SHEET)]),
-    "partition from a corner": lambda: site([THICK, _line((0, 20), (15, 20))], pit=ELL),
-    "wing from a corner": lambda: site([THICK | {"toe": -8}, _line((30, 0), (60, 0))]),
-    "wing on a round wall": lambda: site([THICK | {"toe": -8}, _line((30, 0), (60, 20), kind=SHEET)], pit=30),
-    "second pit": lambda: site([THICK, _line((30, 0), (50, 0), (50, 20), (30, 20))], wells=[(8, 10), (40, 10)]),
-    "wall across the ground": lambda: site([_line((-5, -80), (-9, 90))], ground=BOX),
-    "wall to the radius": lambda: site([_line((-5, -10), (-9, 200), kind=SHEET)]),
-    "two walls at a corner": lambda: site([_line((-5, -5), (-5, 30)), _line((-5, -5), (40, -5), toe=-8)]),
-    "two walls in line": lambda: site([_line((-5, -20), (-5, 8), kind=SHEET), _line((-5, 8), (-9, 40))]),
+    "partition": lambda: site([THICK, line((15, 0), (15, 20))]),
+    "partition of sheet piles": lambda: site([THICK | {"toe": -8}, line((12, 0), (19, 20), kind=SHEET)]),
+    "partition from a corner": lambda: site([THICK, line((0, 20), (15, 20))], pit=ELL),
+    "wing from a corner": lambda: site([THICK | {"toe": -8}, line((30, 0), (60, 0))]),
+    "wing on a round wall": lambda: site([THICK | {"toe": -8}, line((30, 0), (60, 20), kind=SHEET)], pit=30),
+    "second pit": lambda: site([THICK, line((30, 0), (50, 0), (50, 20), (30, 20))], wells=[(8, 10), (40, 10)]),
+    "wall across the ground": lambda: site([line((-5, -80), (-9, 90))], ground=BOX),
+    "wall to the radius": lambda: site([line((-5, -10), (-9, 200), kind=SHEET)]),
+    "two walls at a corner": lambda: site([line((-5, -5), (-5, 30)), line((-5, -5), (40, -5), toe=-8)]),
+    "two walls in line": lambda: site([line((-5, -20), (-5, 8), kind=SHEET), line((-5, 8), (-9, 40))]),
+    "a wall to each side": lambda: site(
+        [
+            line(*ends, kind=kind)
+            for ends, kind in zip(pairwise([*ELL, ELL[0]]), 2 * [THICK, THICK, SHEET], strict=True)
+        ],
+        pit=ELL,
+    ),
+    "three sides of a dug pit": lambda: site([line((30, 0), (0, 0), (0, 20), (30, 20))]).replace(DUG),
+    "plug within three sides": lambda: site(
+        [line((30, 0), (0, 0), (0, 20), (30, 20))], zones=[{"name": "plug", "k": 1e-7, "span": (-6, -8)}]
+    ),
     "drain from wall to wall": lambda: site([THICK], drains=[DRAIN | {"line": [(0, 3), (30, 3)]}]),
     "zone": lambda: site(zones=[zone(box(-20, -20, 2, 40))]),
     "zone across a wall": lambda: site([THICK | {"toe": -8}], zones=[zone([(-9, -20), (20, -9), (12, 40), (-9, 9)])]),
@@ -173,12 +187,12 @@ def tangle(seed):
     if rng.random() < 0.3:
         middle, onward = rng.uniform(-40, -10, 2), rng.normal(size=2) * 10
         ends = middle - onward, middle + onward + 8 * rng.normal(size=2)
-        walls += [_line(middle + rng.choice([0, 0.02]) * rng.normal(size=2), end, kind=kind()) for end in ends]
+        walls += [line(middle + rng.choice([0, 0.02]) * rng.normal(size=2), end, kind=kind()) for end in ends]
     for _ in range(rng.integers(3)):
         start = on_pit()
         outward = (start - (12, 10)) * rng.choice([0.1, 1, 20]) + rng.normal(size=2)
         walls.append(
-            _line(start, [start + outward, on_pit(), anywhere()][rng.choice(3, p=[0.6, 0.2, 0.2])], kind=kind())
+            line(start, [start + outward, on_pit(), anywhere()][rng.choice(3, p=[0.6, 0.2, 0.2])], kind=kind())
         )
     return site(
         walls,
