@@ -72,7 +72,9 @@ class Level:
         left, right = np.divmod(np.arange(len(entry)) - ends[entry], counts[fine.others[entry]])
         left, right = left + parents.indptr[fine.rows[entry]], right + parents.indptr[fine.others[entry]]
         targets = coarse.entries(parents.indices[left], parents.indices[right]).astype(np.int32)
-        weights, shape = parents.data[left] * parents.data[right], (len(coarse.others), len(pairs))
+        # The coarse pattern lacks any pair whose links in plan are all exactly zero.
+        known = (coarse.rows[targets] == parents.indices[left]) & (coarse.others[targets] == parents.indices[right])
+        weights, shape = known * parents.data[left] * parents.data[right], (len(coarse.others), len(pairs))
         return sparse.csc_array((weights, targets, ends.astype(np.int32)), shape).tocsr()
 
 

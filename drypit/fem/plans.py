@@ -188,7 +188,9 @@ class Triangles(_Cells):
         )
         rows = np.concatenate([np.repeat(node.columns, len(node.columns)) for node in nodes])
         columns = np.concatenate([np.tile(node.columns, len(node.columns)) for node in nodes])
-        return PlanMatrices(matrices.both + sparse.csr_array((values, (rows, columns)), matrices.both.shape))
+        given = matrices.both.tocoo()  # A sum of matrices would drop the entries that are zero from the pattern.
+        places = np.append(given.row, rows).astype(np.int32), np.append(given.col, columns).astype(np.int32)
+        return PlanMatrices(sparse.csr_array((np.append(given.data, values), places), given.shape))
 
 
 Plan = Rings | Triangles

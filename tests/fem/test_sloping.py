@@ -195,3 +195,11 @@ def test_interfaces_never_cross_and_planes_come_back():
     assert (np.diff(rough.bounds(xy)) <= 0).all()
     plane = layout_of(aquifer(lambda x, y: [0.1 * x, -20 + 0.05 * y], corners(90) + places)).terrain
     assert plane.bounds(xy) == pytest.approx(xy * [0.1, 0.05] + [0, -20], abs=1e-5)
+
+
+@pytest.mark.parametrize("size", [0.6, 1.0, 2.4, 3.0])
+def test_wells_on_nodes_lose_no_water_in_sloping_ground(size):
+    project = aquifer(lambda x, y: [0.01 * x, -10], corners(110), at=[(0, 0), (-20, 7), (11, 30)])
+    space = space_of(project.replace({"mesh": {"wells": "node", "well_size": size}}))
+    assert len(space.plan.well_nodes) == 3
+    assert np.abs(space.conductance() @ np.ones(space.shape)).max() < 1e-12
