@@ -70,7 +70,7 @@ class Seams:
 
     def landings(self, gaps: Field) -> tuple[Floats, Floats]:
         """Return where seams end on a wall or on the edge of the ground, given the distance to that, and the sizes."""
-        xy, sizes = self._loose_ends
+        xy, sizes = self._loose_ends if len(self.pieces) else (np.zeros((0, 2)), np.zeros(0))
         on = gaps(xy) < 2 * limits.SNAP + 1e-5 * norm(xy) if len(xy) else np.zeros(0, dtype=bool)
         return xy[on], sizes[on]
 
@@ -81,6 +81,8 @@ class Seams:
 
     def gaps(self, xy: Floats) -> Floats:
         """Return the ground between points of a wall and the seams. Where one lands, an element's worth is allowed."""
+        if not len(self.pieces):
+            return np.full(len(xy), np.inf)
         ends, sizes = self._loose_ends
         allowed = -least(xy, lambda part: 0.1 * norm(part - ends) - sizes / 3)
         return np.maximum(self.distance(xy), np.maximum(allowed, _ON))

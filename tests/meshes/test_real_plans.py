@@ -153,7 +153,7 @@ def test_so_does_a_zone_drawn_in_chords_along_a_round_wall():
     turn = np.linspace(-2.5, 2.5, 80)
     arcs = [np.column_stack([np.cos(turn), np.sin(turn)]) * radius for radius in (15, 14.99)]
     for arc in arcs:
-        layout, mesh, _, regions = check_mesh(plugged(arc, pit=15), 1)
+        _, mesh, _, regions = check_mesh(plugged(arc, pit=15), 1)
         along = mesh.xy[mesh.cells, 0].min(axis=1) > arc[0, 0]
         assert (regions.patches[regions.of_cells, 0] == (mesh.zones == 2))[along].all()
 
