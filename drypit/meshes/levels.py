@@ -109,9 +109,11 @@ def _draining_range(site: Layout) -> tuple[float, float]:
     """Return the elevations between which the water table may move."""
     if not site.drains:
         return math.inf, math.inf
-    top, base = site.strata.bounds[[0, -1]]
-    wetted = site.surfaces or site.ground.rainfall or site.ground.leaky_top
-    return max(site.lowest_head, base), top if wetted else min(site.strata.water_levels.max(), top)
+    (top, base), ground = site.relief, site.ground
+    wetted = site.surfaces or ground.rainfall or ground.leaky_top
+    waters = (*site.domain.boundaries, *(water.river for water in site.waters))
+    highest = max([site.strata.water_levels.max(), *(water.level for water in waters if water.level is not None)])
+    return max(site.lowest_head, base), top if wetted else min(highest, top)
 
 
 def _swept_size(site: Layout, resolution: Resolution) -> float:

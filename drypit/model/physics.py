@@ -31,8 +31,8 @@ def check_physics(site: Layout) -> None:
                 raise InputError('"sy" is missing. A moving water table needs the specific yield of the layer.')
     if site.drains and not site.has_soils and site.strata.water_levels.max() <= base:
         raise InputError(f"ground: water_level is not above the base of the ground ({base:g} m). Give an elevation.")
-    if site.drains and not (site.terrain.flat and all(wall.profile is None for wall in site.walls)):
-        raise InputError("ground: a water table needs level layers and toes.")
+    if site.has_soils and not (site.terrain.flat and all(wall.profile is None for wall in site.walls)):
+        raise InputError("layers: a soil needs level layers and toes. Remove the soils, and set unconfined = true.")
     for water in site.waters if site.drains else ():
         _check_river(site, water)
     if site.floor is not None:

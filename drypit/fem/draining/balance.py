@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from drypit.fem.draining import linear, physics
+from drypit.fem.draining import physics
 from drypit.fem.draining.boundaries import Face, Sheet, open_faces, screen_face, sheets, tapped
 from drypit.fem.draining.jacobian import Jacobian
 from drypit.fem.draining.lateral import Flat, Tangent, Tilted
@@ -15,6 +15,9 @@ from drypit.fem.flow import TimeStep, still
 from drypit.fem.system import Conditions, Screen
 from drypit.fem.threads import spread
 from drypit.model.shapes import Floats
+
+_STILL = 1e9
+"""Still water on a slope has no flow to be measured by, so it is given this many times the rounding noise."""
 
 
 class Equations:
@@ -34,17 +37,15 @@ class Balance:
         network = equations.network
         self.network, self.heads, self.step = network, heads, step
         self.potentials, self._slopes = network.means(physics.POTENTIAL, heads)
-        self._pressures, self._gains = self._at_nodes()
-        self.conducted = self.conduct(network.lateral)
+        self._pressures, self._rises = network.pressures(heads)
+        self.conducted, self._bands = network.conduct(heads, self.potentials, self._pressures)
+        self.conducted -= network.imbalance
         self.gross = self._passing()
         """The sum of the flows in and out, as a scale."""
-        self._bands = np.zeros((len(heads), 3, heads.shape[1]))
-        spread(physics.upright, network.cuts, network.ground, network.links, heads, self.conducted, self._bands)
-        spread(linear.bend, network.cuts, network.curvature, self.potentials + network.offsets, self.conducted)
         self.losses = self.conducted.copy()
         self.accounts: dict[str, float] = defaultdict(float)
         """The flows out of the ground."""
-        self._noise: Floats | float = 1e-15 * network.upright * np.abs(heads) if network.sloping else 0.0
+        self._noise: Floats | float = network.rounding
         self._open = np.zeros_like(heads)
         """The conductance from each node to open water."""
         self._anchors = np.zeros_like(heads) if any(x.anchors for x in equations.faces + equations.sheets) else None
@@ -59,19 +60,14 @@ class Balance:
         for sheet in equations.sheets:
             self._add_sheet(sheet)
         self.gross += np.abs(self.rates).sum() + sum(map(abs, self.accounts.values()))
+        if network.sloping and not (conditions.held.any() or conditions.value.any() or self._seeping):
+            self.gross += _STILL * still(network.space)
         if step is not None:
             self._add_storage(step)
         self.entering = self.losses[network.space.plan.boundary].sum(axis=1)
         """What comes in at each column that is held."""
         self.losses[network.fixed] = 0
         self._running = ~conditions.held
-
-    def _at_nodes(self) -> tuple[Floats, Floats]:
-        """Return the potential at the nodes themselves, and how it grows with the cells' means. Only slopes need it."""
-        if not self.network.sloping:
-            return self.potentials, self._slopes
-        pressures, slopes = physics.potential_of(self.network.ground[0][0], self.heads - self.network.z)
-        return pressures, slopes / self._slopes
 
     def conduct(self, lateral: Flat | Tilted) -> Floats:
         """Return the flow in plan out of each node."""
@@ -139,10 +135,16 @@ class Balance:
         gain = step.inertia * (network.soil_areas * water + network.elastic * self.potentials) + step.history
         self.accounts["storage"] = float(gain.sum())
         self.losses += gain
-        self._noise += 4e-15 * np.abs(step.history)  # Over a very short step, rounding the volumes outweighs the flows.
+        # Over a very short step, rounding the volumes outweighs the flows.
+        self._noise = self._noise + 4e-15 * np.abs(step.history)
         self.gross += np.maximum(np.abs(gain) - self._noise, 0).sum()
         self._bands[:, 1] += step.inertia * network.soil_areas * slopes
         self._open += step.inertia * network.elastic
+
+    @property
+    def _seeping(self) -> float:
+        """What the sump and the drains take."""
+        return abs(self.accounts["sump"]) + sum(self.named("drain").values())
 
     def named(self, *kinds: str) -> dict[str, float]:
         """Return the flow out of the ground through each thing of these kinds, by its name."""
@@ -172,7 +174,7 @@ class Balance:
     def error(self) -> float:
         """The losses over the flow. Pumping counts for itself, however much more rain passes through."""
         pumped = np.abs(self.rates[np.abs(self.rates) > 1e-9 * self.gross]).sum()
-        pumped += abs(self.accounts["sump"]) + sum(self.named("drain").values())
+        pumped += self._seeping
         scale = min(self.gross, max(10 * pumped, 1e-3 * self.gross)) if pumped else self.gross
         return float(
             max(self.felt.sum(), abs(self.losses.sum()) - np.sum(self._noise))
@@ -186,7 +188,7 @@ class Balance:
         bands[:, 2, :-1] /= self._slopes[:, 1:]
         bands[:, 1] += (self._open if self._anchors is None else self._open - self._anchors) + network.absent
         lateral = network.lateral
-        across = lateral if isinstance(lateral, Flat) else Tangent(lateral, self._pressures, self._gains)
+        across = lateral if isinstance(lateral, Flat) else Tangent(lateral, self._pressures, self._rises / self._slopes)
         return Jacobian(across, bands, self._anchors, network.curvature, self._screens, self._wells)
 
     def stepped(self, change: Floats) -> Floats:

@@ -111,7 +111,10 @@ def _contact(kind: str, network: Network, contact: contacts.Contact, ramp: float
     columns, levels = np.divmod(contact.nodes[free], len(network.space.z))
     heights, at = network.space.heights_at(columns), (np.arange(len(columns)), levels)
     in_cells = np.add(*by_half(heights, network.curved))[at] / contacts.lumped(heights)[at]
-    rules = np.column_stack([contact.conductances[free] * in_cells, contact.heads[free], np.full(len(levels), ramp)])
+    cuts = contact.heads[free]
+    if ramp:  # Above the water, it is as dry as a dry cell can be, or as the air.
+        cuts = np.maximum(cuts, network.cells[columns, levels, 2 if network.ground[3] else 1])
+    rules = np.column_stack([contact.conductances[free] * in_cells, cuts, np.full(len(levels), ramp)])
     return Face(f"{kind}:{contact.name}", columns, levels, rules, anchors=True)
 
 

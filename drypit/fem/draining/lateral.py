@@ -4,7 +4,7 @@ Gravity acts only down the columns, so this flow is that of the pressure alone, 
 follows the cells' mean potentials. Where levels slope, the terms that turn them to the horizontal act on the nodes' own.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
@@ -21,6 +21,8 @@ from drypit.fem.stored import Stored
 from drypit.fem.threads import spread
 from drypit.model.shapes import Floats
 
+_FOREVER = 1e40
+"""Prisms take their least height as a time multiplied by kv. With this time, no kv need be felt."""
 _SIMPSON = np.array([-0.5, 0, 0.5]), np.array([1, 4, 1]) / 6, np.eye(3), np.array([[-3, 4, -1], [-1, 0, 1], [1, -4, 3]])
 _HALVES = [0, 1, 1, 2]
 _TRAPEZOID = _SIMPSON[0][_HALVES], np.full(4, 1 / 4), np.eye(3)[_HALVES], np.repeat([[-2, 2, 0], [0, -2, 2]], 2, axis=0)
@@ -77,8 +79,11 @@ class Tilted:
     _coarser: list[Self] = field(default_factory=list)
 
     @classmethod
-    def of(cls, prisms: Prisms, k: Floats, curved: np.ndarray, films: Films) -> Self:
-        """Assemble with the rule that lumps each element on its nodes, so that still, saturated ground passes nothing."""
+    def of(cls, prisms: Prisms, k: Floats, thinnest: Floats, curved: np.ndarray, films: Films) -> Self:
+        """Assemble with the rule that lumps each element on its nodes, so that still, saturated ground passes nothing.
+
+        The slopes' terms grow as an element thins, until it is as thin as `thinnest`. Multigrid needs that limit.
+        """
         none, whole = 0 * k, np.zeros((8, 3, 3))
         whole[0, 1, 1] = 1
         elements = prisms.matrix(k, none, none, whole).bands[:, 2, 1 : 2 * len(curved) : 2]
@@ -86,7 +91,7 @@ class Tilted:
         for rule, where in ((_TRAPEZOID, ~curved), (_SIMPSON, curved)):
             moments = line_moments(rule)
             moments[0] = 0
-            part = prisms.matrix(k * where, none, none, moments)
+            part = replace(prisms, least=_FOREVER).matrix(k * where, thinnest * (k > 0) / _FOREVER, none, moments)
             turning = part if turning is None else turning.plus(1, part)
         assert turning is not None
         return cls(np.add(*by_half(elements, curved)), turning, films)

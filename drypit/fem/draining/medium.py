@@ -8,7 +8,7 @@ import numpy as np
 
 from drypit.fem.contacts import held_heads
 from drypit.fem.draining.balance import Balance, Equations
-from drypit.fem.draining.network import Network
+from drypit.fem.draining.network import Network, starts_still
 from drypit.fem.draining.newton import newton, steady
 from drypit.fem.flow import Budget, Flow, Outcome, Progress, TimeStep, inside_wall, through_boundaries
 from drypit.fem.space import Space
@@ -32,7 +32,7 @@ class Draining:
         levels[space.plan.boundary] = held_heads(space)
         self.resting = self.network.at_rest(levels)
         self.resting_levels = np.full(len(screens), site.strata.water_levels[0])
-        if site.ground.rainfall or np.ptp(site.natural_levels) > 0 or self.network.sloping:
+        if not starts_still(site):
             before = Equations(Network(space, dug=False), screens, entry, self.resting_levels)
             idle = partial(Balance, before, Conditions.of_rates(np.zeros(len(screens))))
             start = (

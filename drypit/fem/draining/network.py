@@ -1,23 +1,29 @@
 """The nodes as cells that hold water and pass it on."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from drypit.fem.draining import physics, readings, soils
+from drypit.fem.draining import linear, physics, readings, soils
 from drypit.fem.draining.films import Films
 from drypit.fem.draining.lateral import Flat, Tilted, by_half
 from drypit.fem.fields import cuts_of
-from drypit.fem.prisms import Prisms
 from drypit.fem.space import Space
 from drypit.fem.threads import spread
+from drypit.model.layout import Layout
 from drypit.model.shapes import Floats
 
 FLUSH = 2e-4
 """Metres within which a sloping level counts as lying on the pit's floor."""
 _COLLAPSED = 1e-4
 """An element that has thinned to nothing resists like this share of the ground's depth in its loosest soil."""
+_THINNEST = 2e-3
+"""In tight ground, the share of the depth below which an element's slope fades from account."""
+
+
+def starts_still(site: Layout) -> bool:
+    return not site.ground.rainfall and np.ptp(site.natural_levels) == 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,13 +63,16 @@ class Network:
         upper[:, 0] = lower[:, -1] = 0
         meetings = z[:, 1:] if sharp else (z[:, 1:] + z[:, :-1]) / 2
         meetings = np.hstack([z[:, :1], meetings, z[:, -1:]])
-        cells = np.stack([z + above, z, z - below, upper / (upper + lower), meetings[:, :-1], meetings[:, 1:]], axis=-1)
+        # Ripples at a shore on clay would otherwise be fed through it, as freely as the sand above can draw.
+        perched = z <= self._perches + FLUSH if self.sloping else 0 * z
+        shapes = z + above, z, z - below, upper / (upper + lower), meetings[:, :-1], meetings[:, 1:], perched
+        cells = np.stack(shapes, axis=-1)
         return soils.tables(site.layers, steady=site.times is None), layers, cells, sharp
 
     @property
     def cells(self) -> Floats:
         """Those of `ground`, for every column."""
-        return np.broadcast_to(self.ground[2], (*self.space.shape, 6))
+        return np.broadcast_to(self.ground[2], (*self.space.shape, 7))
 
     @cached_property
     def offsets(self) -> Floats:
@@ -96,20 +105,15 @@ class Network:
         """Integrate a property of each zone's elements over each node's cell."""
         return np.add(*by_half(self.areas @ (of_elements * self.present) * self.heights, self.curved))
 
-    @cached_property
-    def _prisms(self) -> Prisms:
-        """The slopes' terms must stiffen no further than the links do, or multigrid cannot see past them."""
-        space = self.space
-        assert space.prisms is not None
-        return replace(space.prisms, least=_COLLAPSED * float(np.ptp(space.z) / space.conductivity[1].max()))
-
     def lateral_within(self, where: np.ndarray | bool) -> Flat | Tilted:
         """Return what gives the flow in plan, through some of each zone's elements or through all."""
         space = self.space
         k = space.conductivity[0] * self.present * where
         if not self.sloping:
             return Flat(space.plan.matrices, np.add(*by_half(k * self.heights, self.curved)))
-        return Tilted.of(self._prisms, k, self.curved, Films.of(space, k))
+        assert space.prisms is not None
+        thinnest = np.ptp(space.z) * np.minimum(_COLLAPSED * k.max() / space.conductivity[0], _THINNEST)
+        return Tilted.of(space.prisms, k, thinnest, self.curved, Films.of(space, k))
 
     @cached_property
     def lateral(self) -> Flat | Tilted:
@@ -121,7 +125,7 @@ class Network:
         space, kv = self.space, self.space.conductivity[1]
         if not self.sloping:
             return self.areas @ (kv * self.present * 2 / self.heights).repeat(2, axis=1)
-        least, links = self._prisms.least, np.zeros_like(self.heights)
+        least, links = _COLLAPSED * np.ptp(space.z) / kv.max(), np.zeros_like(self.heights)
         for region, areas in enumerate(self.areas.T):
             columns = np.flatnonzero(areas)
             # What is dug away elsewhere may lie here, with no height, between two layers below the floor.
@@ -176,6 +180,31 @@ class Network:
         values, slopes = np.empty_like(heads), np.empty_like(heads)
         spread(physics.means, self.cuts, self.ground, row, heads, values, slopes)
         return values, slopes
+
+    def pressures(self, heads: Floats) -> Floats:
+        """Return the potential at the nodes themselves, and how that grows with head. Only slopes need them."""
+        return physics.potential_of(self.ground[0][0], heads - self.z) if self.sloping else np.zeros((2, 0, 0))
+
+    def conduct(self, heads: Floats, potentials: Floats, pressures: Floats) -> tuple[Floats, Floats]:
+        """Return the flow from each node into the ground round it, and the derivatives by head down its column."""
+        flows, bands = self.lateral.flows(potentials, pressures), np.zeros((len(heads), 3, heads.shape[1]))
+        spread(physics.upright, self.cuts, self.ground, self.links, heads, flows, bands)
+        spread(linear.bend, self.cuts, self.curvature, potentials + self.offsets, flows)
+        return flows, bands
+
+    @cached_property
+    def imbalance(self) -> Floats | float:
+        """What sloping cells would make of water that starts still. It is an error, so it is taken from every flow."""
+        site = self.space.site
+        if not (self.sloping and starts_still(site)):
+            return 0.0
+        heads = self.at_rest(np.array(site.natural_levels[0]))
+        return self.conduct(heads, self.means(physics.POTENTIAL, heads)[0], self.pressures(heads)[0])[0]
+
+    @cached_property
+    def rounding(self) -> Floats | float:
+        """The flow that rounding the heads gives through elements of no height."""
+        return 1e-15 * (np.abs(self.z).max() + np.ptp(self.z)) * self.upright if self.sloping else 0.0
 
     def held(self, heads: Floats) -> Floats:
         """Return the volume of water at each node."""

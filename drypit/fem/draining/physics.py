@@ -3,7 +3,7 @@
 `ground` is the tuple (tables, layers, cells, sharp). `tables` is from `soils.tables`, and `layers` holds the layer
 above and below each level. `cells` has a table for each column, or one for all. Each row of that holds a level's top,
 its node, its bottom, the upper half's share of its conductance, and the elevations at which it meets the level above
-and the level below. `sharp` is true for a free surface.
+and the level below; and last, 1 if it may not draw water up through the ground below. `sharp` is true for a free surface.
 """
 
 import numpy as np
@@ -16,6 +16,8 @@ Nodes = tuple[Ints, Ints]
 """Their columns and their levels."""
 Pair = tuple[float, float]
 POTENTIAL, CONTENT = 1, 3
+_COLLAPSED = 2e-3
+"""Metres within which two nodes of a sloping column take a Newton step as one."""
 
 
 @inlined
@@ -77,7 +79,9 @@ def _cell(tables: Floats, layers: Ints, cells: Floats, z: int, row: int, head: f
 @inlined
 def _downward(tables: Floats, layers: Ints, cells: Floats, sharp: bool, z: int, head: float) -> Pair:
     """Return what drives water down from a node. Under a free surface, a dry node's head only carries a flow."""
-    return (head - cells[z, 5], 1.0) if sharp else _potential(tables, layers[z, 1], head - cells[z, 5])
+    if sharp and (head >= cells[z, 5] or not cells[z, 6]):
+        return head - cells[z, 5], 1.0
+    return _potential(tables, layers[z, 1], head - cells[z, 5])
 
 
 def potential_of(table: Floats, heads: Floats) -> Floats:
@@ -155,6 +159,17 @@ def _moved(ground: Ground, z: int, weights: tuple[float, float, float, float], h
     return trial
 
 
+@inlined
+def _following(ground: Ground, z: int, heads: Floats, change: Floats, below: float) -> float:
+    """Return the head that passes the flow which the step gave a node, now that the one below has the head `below`."""
+    tables, layers, cells, sharp = ground
+    push, push_slope = _downward(tables, layers, cells, sharp, z, heads[z])
+    back, back_slope = _potential(tables, layers[z, 1], heads[z + 1] - cells[z, 5])
+    push += push_slope * change[z] - back - back_slope * change[z + 1]
+    push += _potential(tables, layers[z, 1], below - cells[z, 5])[0]
+    return cells[z, 5] + (push / _potential(tables, layers[z, 1], -1.0)[1] if push < 0 and cells[z, 6] else push)
+
+
 @kernel
 def update(
     first: int,
@@ -171,21 +186,27 @@ def update(
     """Take a Newton step.
 
     `across`, `stores` and `films` weigh a node's mean potential, its water and its pressure in its own balance. `films`
-    may be empty.
+    is empty in level ground.
     """
-    bottom = heads.shape[1] - 1
+    bottom, sloping = heads.shape[1] - 1, len(films) > 0
     for i in range(first, last):
         column = _column(ground, i)
         _, _, cells, sharp = column
         for z in range(bottom, -1, -1):
             head, step = heads[i, z], change[i, z]
+            if sloping and z < bottom and links[i, z] > 0 and cells[z, 1] - cells[z + 1, 1] < _COLLAPSED and step != 0:
+                new[i, z] = _following(column, z, heads[i], change[i], new[i, z + 1])
+                continue
             if step == 0 or min(head, head + step) >= max(cells[z, 0], cells[z, 4]):
                 new[i, z] = head + step
                 continue
+            top, film = z, films[i, z] if sloping else 0.0
+            while sloping and top and links[i, top - 1] > 0 and cells[top - 1, 1] - cells[top, 1] < _COLLAPSED:
+                top -= 1
+                film += films[i, top] + across[i, top]
             # A dry node above passes on the same flow whatever happens here, so it holds nothing back.
-            above = links[i, z - 1] if z and not (sharp and heads[i, z - 1] <= cells[z - 1, 2]) else 0.0
-            above += films[i, z] if len(films) else 0.0
-            weights = across[i, z], stores[i, z], above, links[i, z] if z < bottom else 0.0
+            above = links[i, top - 1] if top and not (sharp and heads[i, top - 1] <= cells[top - 1, 2]) else 0.0
+            weights = across[i, z], stores[i, z], above + film, links[i, z] if z < bottom else 0.0
             new[i, z] = _moved(column, z, weights, head, step)
             if not sharp or z == bottom or links[i, z] == 0:
                 continue
@@ -193,7 +214,8 @@ def update(
             water = max(new[i, z + 1], node)
             carried = water + head + step - (heads[i, z + 1] + change[i, z + 1] if heads[i, z + 1] >= node else node)
             # Clay cannot fill the aquifer above it as fast as that drains sideways.
-            risen = min(water, carried) if z == 0 or links[i, z - 1] < 20 * links[i, z] else node
+            on_clay = cells[z, 6] > 0 if sloping else z > 0 and links[i, z - 1] >= 20 * links[i, z]
+            risen = node if on_clay else min(water, carried)
             if min(head, new[i, z]) <= cells[z, 2]:
                 # A dry node keeps the flow that the step gave it, and fills where the water table rises past it.
                 new[i, z] = carried if carried <= cells[z, 2] else max(min(new[i, z], carried), risen)
