@@ -1,6 +1,7 @@
 """A project as the text of a file: afresh, or as an edit of the file that it came from."""
 
 import tomllib
+from collections.abc import Callable
 from contextlib import suppress
 from os import PathLike
 from pathlib import Path
@@ -33,7 +34,8 @@ def project_text(project: Project, *, source: Place | None = None, folder: Place
         with suppress(InputError, TOMLKitError, tomllib.TOMLDecodeError):
             document = tomlkit.parse(toml_text(Path(source)).rstrip("\n") + "\n")
             old = load(source)
-            _repoint(document, Path(source).parent, speller)
+            origin = Path(source).parent
+            _rewrite_paths(document, lambda name: tomlkit.item(speller.path(anchored(name, origin, "file"))))
             _edit(document, old, project, speller)
             if _loads_as(text := document.as_string(), project, speller.folder):
                 return text
@@ -78,16 +80,17 @@ def _usual_units(project: Project) -> dict[units.Kind, tuple[str, ...]]:
 def _loads_as(text: str, project: Project, folder: Path) -> bool:
     data = tomllib.loads(text)
     data.pop("format", None)
+    _rewrite_paths(data, lambda name: anchored(name, folder, "file").resolve())  # The folder may not exist yet.
     return from_tables(data, folder) == project
 
 
-def _repoint(value: Any, origin: Path, speller: Speller) -> None:
-    """Make the paths in a file's tables, which lead from `origin`, lead from the folder that it is written to."""
+def _rewrite_paths(value: Any, change: Callable[[str], Any]) -> None:
+    """Change the name of each file in these tables, in place."""
     for key, item in list(value.items()) if isinstance(value, dict) else enumerate(value):
         if key in PATH_KEYS and isinstance(item, str):
-            value[key] = tomlkit.item(speller.path(anchored(str(item), origin, key)))
+            value[key] = change(str(item))
         elif isinstance(item, dict | list) and key != "where":
-            _repoint(item, origin, speller)
+            _rewrite_paths(item, change)
 
 
 def _edit(table: Any, old: Record, new: Record, speller: Speller) -> None:

@@ -48,7 +48,6 @@ def draw(folder, corners=RECTANGLE):
 def folder(tmp_path):
     draw(tmp_path)
     (tmp_path / "data").mkdir()
-    (tmp_path / "out").mkdir()
     (tmp_path / "data/logs.csv").write_text("hole,x,y,sand,clay,gravel\nB1,0,0,0,-10,-13\nB2,60,40,0,-11,-14\n")
     (tmp_path / "data/points.csv").write_text("name,x,y,z\nP,30,20,-5\nQ,90,20,-5\n")
     (tmp_path / "data/wells.csv").write_text("name,x,y\nS1,30,10\nS2,30,30\n")
@@ -57,6 +56,7 @@ def folder(tmp_path):
 
 def rewritten(project, folder, source):
     text = project_text(project, source=source, folder=folder / "out")
+    (folder / "out").mkdir()
     (folder / "out/project.toml").write_text(text, "utf-8")
     assert drypit.load(folder / "out/project.toml") == project
     return text
@@ -97,6 +97,7 @@ def test_an_edited_drawing_is_another_study(folder):
 
 def test_a_study_may_name_drawings(folder):
     load(folder, SITE)
+    (folder / "out").mkdir()
     (folder / "out/study.toml").write_text("""
         project = "../site.toml"
         [sweep]

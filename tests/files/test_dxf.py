@@ -353,3 +353,33 @@ def test_a_round_wall_from_a_drawing_leaks_as_the_closed_form_says(tmp_path):
     project = lone_well(drawdown=5).replace({"pit.outline": outline, "walls": [wall]})
     resistance = math.log(25 / 0.3) / 1e-4 + math.log(25.6 / 25) / 1e-8 + math.log(300 / 25.6) / 1e-4
     assert drypit.solve(project).discharge == pytest.approx(2 * math.pi * 20 * 5 / resistance, rel=5e-4)
+
+
+def test_a_polyline_traced_over_its_lines_counts_once(tmp_path):
+    document, space = drawing()
+    for _ in range(2):
+        space.add_lwpolyline(rounded(5)[0], format="xyb", close=True, **on("PIT"))
+    space[0].explode()
+    check(pit_of(document, tmp_path), *rounded(5)[1:], 32)
+
+
+@pytest.mark.parametrize("edges", [False, True])
+def test_a_hatch_alone(tmp_path, edges):
+    document, space = drawing()
+    paths = space.add_hatch(**on("PIT")).paths
+    paths.add_polyline_path([(0, 0, 0), (20, 0, -1), (40, 0, 0), (60, 0, 0), (60, 40, 0), (0, 40, 0)])
+    if edges:
+        paths.polyline_to_edge_paths()
+    check(pit_of(document, tmp_path), 2400 - 50 * math.pi, 180 + 10 * math.pi, 24)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_any_polyline_of_arcs_keeps_its_area(tmp_path, seed):
+    chance, (document, space) = np.random.default_rng(seed), drawing()
+    corners = np.exp(2j * np.pi * np.arange(7) / 7) * chance.uniform(25, 40, 7)
+    bulges = chance.uniform(-0.3, 0.5, 7) * 10.0 ** -chance.integers(0, 3, 7)
+    space.add_lwpolyline(zip(corners.real, corners.imag, bulges, strict=True), format="xyb", close=True, **on("PIT"))
+    angles, following = 4 * np.arctan(bulges), np.roll(corners, -1)
+    radii = np.abs(following - corners) / 2 / np.sin(angles / 2)
+    area = (corners.conj() * following).imag.sum() / 2 + radii**2 @ (angles - np.sin(angles)) / 2
+    check(pit_of(document, tmp_path), area, radii @ angles, 80)

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -10,11 +12,13 @@ from drypit.errors import InputError
 from drypit.files.drawings.content import Piece, Stroke
 from drypit.files.drawings.curves import corners
 from drypit.files.reference import spot
+from drypit.model import limits
 from drypit.model.shapes import Floats, norm
 
 _GAP = 1e-3
 """The widest gap that is closed unasked, as a share of the size of what is drawn."""
 _LISTED = 6
+_MOST_CROSSING = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,9 +28,13 @@ class Chain:
     xy: Floats
     closed: bool
 
-    @property
+    @cached_property
     def path(self) -> shapely.LineString:
         return shapely.LineString(np.vstack([self.xy, self.xy[:1]]) if self.closed else self.xy)
+
+    def repeats(self, other: "Chain", within: float) -> bool:
+        alike = self.closed == other.closed and np.allclose(self.path.bounds, other.path.bounds, rtol=0, atol=within)
+        return bool(alike and shapely.hausdorff_distance(self.path, other.path) < within)
 
     def __str__(self) -> str:
         if self.closed:
@@ -45,7 +53,8 @@ def chains(strokes: Sequence[Stroke], gap: float | None) -> list[Chain]:
         xy = corners(stroke, closed=closed)
         if len(xy) > 1 and stroke.length > gap:
             found.append(Chain(xy, closed and len(xy) > 2))
-    return sorted(found, key=lambda chain: -chain.path.length)
+    found.sort(key=lambda chain: -chain.path.length)
+    return found[:1] + [chain for above, chain in pairwise(found) if not chain.repeats(above, _GAP * size / 10)]
 
 
 def _once(strokes: Sequence[Stroke], exact: float) -> list[Stroke]:
@@ -124,6 +133,8 @@ def _corner(before: Floats, after: Floats) -> Floats:
 def with_crossings(found: list[Chain]) -> list[Chain]:
     """Return the chains, with open ones that overshoot or overlap taken as the one outline that they enclose."""
     loose = [chain.path for chain in found if not chain.closed]
+    if len(loose) > _MOST_CROSSING or shapely.get_num_coordinates(loose).sum() > limits.VERTICES:
+        return found
     areas = shapely.polygonize(shapely.get_parts(shapely.union_all(loose, grid_size=1e-6))).geoms
     if len(areas) != 1 or areas[0].length < 0.7 * shapely.union_all(loose).length:
         return found
@@ -146,7 +157,7 @@ def choose(found: list[Chain], *, closed: bool, near: Sequence[float] | None) ->
     if not fitting:
         raise InputError(f"a line is open, but it has {listed(found)}. Give it as an outline, or as a wall's path.")
     # A long line of the other kind may be the one that is meant, drawn with a slip.
-    rivals = [chain for chain in found if chain in fitting or chain.path.length > fitting[0].path.length / 2]
+    rivals = [chain for chain in found if chain.closed == closed or chain.path.length > fitting[0].path.length / 2]
     if len(rivals) > 1:
         raise InputError(
             f"it has {len(rivals)} lines: {listed(rivals)}. Add near = [x, y], a point on the one that you mean, "

@@ -101,10 +101,13 @@ class Dxf:
         return found
 
     def strokes(self, reference: Reference) -> list[Stroke]:
-        """Return the lines on a layer or, failing those, in the blocks that are inserted on it."""
+        """Return the lines on a layer or, failing those, the edges of its hatches or the lines in its blocks."""
         with guarded():
             picked = self._picked(reference)
             lines = [item for item in picked if item.kind in entities.LINES]
+            lines = lines or [
+                replace(x, entity=edge) for x in picked if x.kind == "HATCH" for edge in entities.edges(x.entity)
+            ]
             lines = lines or [item for item in _flat(picked) if item.kind in entities.LINES]
             pieces = [
                 tuple(Piece(item.placed(xyz)[:, :2], curved) for xyz, curved in entities.runs(item.entity))

@@ -32,6 +32,15 @@ def runs(entity: Any) -> list[Run]:
     return _spline(entity) if kind == "SPLINE" else _polyline(entity)
 
 
+def edges(hatch: Any) -> list[Any]:
+    """Return the `LINES` that bound a hatch."""
+    from ezdxf.explode import virtual_boundary_path_entities
+
+    hatch = hatch.copy()
+    hatch.paths.polyline_to_edge_paths(just_with_bulge=False)  # ezdxf 1.4 fails on the other kind of path.
+    return [entity for path in virtual_boundary_path_entities(hatch) for entity in path]
+
+
 def circle(entity: Any) -> tuple[Floats, float] | None:
     """Return the centre and the radius of a point, or of a circle however it is drawn."""
     kind, dxf = entity.dxftype(), entity.dxf
