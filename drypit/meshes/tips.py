@@ -9,6 +9,7 @@ import shapely
 
 from drypit.meshes.resolution import Resolution
 from drypit.meshes.seams import windows
+from drypit.model import limits
 from drypit.model.barriers import Barrier
 from drypit.model.layout import Bore, Layout
 from drypit.model.shapes import Floats
@@ -218,7 +219,7 @@ def _free_ends(site: Layout, bore: Bore) -> Iterator[tuple[float, int, int, floa
     """Yield each end's elevation, the layers beyond and within it, and the screen's worth in the one beyond."""
     strata = site.strata
     for z, order in ((bore.top, 1), (bore.bottom, -1)):
-        if strata.bounds[-1] < z < strata.bounds[0]:
+        if strata.bounds[-1] + limits.TOLERANCE < z < strata.bounds[0] - limits.TOLERANCE:
             beyond, within = _either_side(site, z)[::order]
             top = bore.top if order > 0 else _fed_from(site, bore, within)
             yield z, beyond, within, float(strata.between(top, bore.bottom) @ strata.k / strata.k[beyond])
