@@ -9,7 +9,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import shapely
@@ -60,37 +59,51 @@ class _Net:
         self.xy, self.values = xy, values
         centred = xy - xy.mean(axis=0)
         along, *across = (centred @ np.linalg.svd(centred)[2].T).T
-        self._triangles: Any = None
+        self._fans: list[Ints] = []
+        """The triangles in each circle through three or more points."""
         self._rim = np.argsort(along)
         if len(xy) > 2 and np.ptp(across) > 1e-6 * np.ptp(along):
             self._triangulate()
 
     def _triangulate(self) -> None:
-        """Where boreholes lie on one circle, as on a grid, either diagonal would do. A point between them settles it."""
+        """Where boreholes lie on one circle, as on a grid, either diagonal would do. A fan from their mean settles it."""
         from scipy.spatial import Delaunay
 
-        triangles = Delaunay(self.xy).simplices
-        circles = np.unique(_circumcentres(self.xy[triangles]).round(3) + 0.0, axis=0, return_inverse=True)[1].ravel()
-        shared = [np.unique(triangles[circles == circle]) for circle in np.flatnonzero(np.bincount(circles) > 1)]
-        self.xy = np.vstack([self.xy, *(self.xy[corners].mean(axis=0) for corners in shared)])
-        self.values = np.vstack([self.values, *(self.values[corners].mean(axis=0) for corners in shared)])
-        self._triangles = Delaunay(self.xy)
-        rim = np.unique(self._triangles.convex_hull)
-        outward = self.xy[rim] - self.xy.mean(axis=0)
-        rim = rim[np.argsort(np.arctan2(outward[:, 1], outward[:, 0]))]
-        self._rim = np.append(rim, rim[0])
+        self._finder = Delaunay(self.xy)
+        self._rim = self._round(np.unique(self._finder.convex_hull))
+        found = self._finder.simplices
+        self._circles = np.unique(_circumcentres(self.xy[found]).round(3) + 0.0, axis=0, return_inverse=True)[1].ravel()
+        for circle in range(self._circles.max() + 1):
+            fan = found[self._circles == circle]
+            if len(fan) > 1:
+                ring = self._round(np.unique(fan))
+                fan = np.column_stack([ring[:-1], ring[1:], np.full(len(ring) - 1, len(self.xy))])
+                self.xy, self.values = (np.vstack([x, x[ring[1:]].mean(axis=0)]) for x in (self.xy, self.values))
+            self._fans.append(fan)
+
+    def _round(self, points: Ints) -> Ints:
+        """Return the corners of a convex polygon anticlockwise, and the first again."""
+        outward = self.xy[points] - self.xy[points].mean(axis=0)
+        points = points[np.argsort(np.arctan2(outward[:, 1], outward[:, 0]))]
+        return np.append(points, points[0])
+
+    def _within(self, fan: Ints, xy: Floats) -> Floats:
+        """Return the values at points in a fan of triangles."""
+        corners = self.xy[fan] - xy[:, None, None]
+        shares = cross(np.roll(corners, -1, axis=2), np.roll(corners, -2, axis=2))
+        shares /= shares.sum(axis=2, keepdims=True)
+        best = shares.min(axis=2).argmax(axis=1)
+        return np.asarray(np.einsum("pi,piv->pv", shares[np.arange(len(xy)), best], self.values[fan[best]]))
 
     def __call__(self, xy: Floats) -> Floats:
         if len(self.xy) == 1:
             return np.repeat(self.values, len(xy), axis=0)
-        found = np.empty((len(xy), self.values.shape[1]))
-        cells = np.full(len(xy), -1) if self._triangles is None else self._triangles.find_simplex(xy)
-        inside = cells >= 0
-        if inside.any():
-            maps = self._triangles.transform[cells[inside]]
-            shares = np.einsum("pij,pj->pi", maps[:, :2], xy[inside] - maps[:, 2])
-            shares = np.column_stack([shares, 1 - shares.sum(axis=1)]).clip(0, 1)
-            found[inside] = np.einsum("pi,piv->pv", shares, self.values[self._triangles.simplices[cells[inside]]])
+        found, inside = np.empty((len(xy), self.values.shape[1])), np.zeros(len(xy), dtype=bool)
+        if self._fans:
+            cells = self._finder.find_simplex(xy)
+            inside, circles = cells >= 0, np.where(cells >= 0, self._circles[cells], -1)
+            for circle in np.unique(circles[inside]):
+                found[circles == circle] = self._within(self._fans[circle], xy[circles == circle])
         rim = self.xy[self._rim]
         along = shapely.line_locate_point(shapely.LineString(rim), shapely.points(xy[~inside]))
         knots = np.append(0, np.cumsum(norm(np.diff(rim, axis=0))))
@@ -99,10 +112,10 @@ class _Net:
 
     def pieces(self, reach: float) -> Iterator[tuple[Ints, shapely.Geometry]]:
         """Yield each triangle, side and point, and each strip and wedge outside, with the points that set its values."""
-        for triangle in () if self._triangles is None else self._triangles.simplices:
+        for triangle in (triangle for fan in self._fans for triangle in fan):
             for corners in (triangle, triangle[:2], triangle[1:], triangle[::2], *triangle[:, None]):
                 yield corners, shapely.MultiPoint(self.xy[corners]).convex_hull
-        rim = self._rim if self._triangles is not None else np.append(self._rim, self._rim[-2::-1])
+        rim = self._rim if self._fans else np.append(self._rim, self._rim[-2::-1])
         sides = np.diff(self.xy[rim], axis=0)
         angles = np.arctan2(-sides[:, 0], sides[:, 1])
         for ends, angle, before in zip(pairwise(rim), angles, np.roll(angles, 1), strict=True):

@@ -203,3 +203,10 @@ def test_wells_on_nodes_lose_no_water_in_sloping_ground(size):
     space = space_of(project.replace({"mesh": {"wells": "node", "well_size": size}}))
     assert len(space.plan.well_nodes) == 3
     assert np.abs(space.conductance() @ np.ones(space.shape)).max() < 1e-12
+
+
+def test_each_cell_of_an_uneven_grid_of_boreholes_keeps_its_own_plane():
+    places = [(x, y) for x in (-110, 66, 110) for y in (-110, 110)]
+    terrain = layout_of(aquifer(lambda x, y: [-0.03 * min(x, 66), -20], places)).terrain
+    xy = np.random.default_rng(2).uniform(-110, 110, (500, 2))
+    assert terrain.bounds(xy)[:, 0] == pytest.approx(-0.03 * np.minimum(xy[:, 0], 66), abs=1e-6)
