@@ -104,7 +104,7 @@ def _check_apart(site: Layout, first: Run, second: Run) -> None:
         if site.pit_edge is not None and edge.wall.inner is site.pit:
             raise InputError(
                 f"{other.wall.label}: it crosses the pit's edge, or touches a part of it. Move it clear, or part it there "
-                "into open lines. Those along the edge must be equally thick, and only one may have a sloping toe."
+                "into open lines. Those along the edge must be equally thick and not overlap, and only one may have a sloping toe."
             )
     raise InputError(
         f"{second.wall.label}: it overlaps or touches {first.wall.label}. Remove one, or move them apart. "

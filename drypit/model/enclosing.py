@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from drypit.errors import naming
+from drypit.model import limits
 from drypit.model.barriers import Barrier, Stretch, follows
 from drypit.model.shapes import Face, Floats
 
@@ -21,9 +22,15 @@ def with_edge(walls: Sequence[Barrier], edge: Barrier) -> tuple[Barrier, ...]:
         return (*walls, edge)
     first, *others = sorted(along, key=lambda wall: wall.profile is None)
     others = [x for x in others if x.thickness == first.thickness and x.profile is None and x.ss == first.ss]
+    others = [x for x in others if not any(_overlap(x, other) for other in along if other is not x)]
     with naming(first.label):
         ring = _ring(first, others, edge.inner)
     return (*(wall for wall in walls if wall is not first and wall not in others), ring)
+
+
+def _overlap(one: Barrier, other: Barrier) -> bool:
+    """Return whether two walls share more than a corner."""
+    return bool((one.footprint & other.footprint).area > one.thickness * (one.thickness + 2 * limits.SNAP))
 
 
 def _ring(first: Barrier, others: Sequence[Barrier], pit: Face) -> Barrier:

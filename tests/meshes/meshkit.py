@@ -144,6 +144,9 @@ SITES = {
     "plug within three sides": lambda: site(
         [line((30, 0), (0, 0), (0, 20), (30, 20))], zones=[{"name": "plug", "k": 1e-7, "span": (-6, -8)}]
     ),
+    "partitions that cross": lambda: site(
+        [THICK, line((15, 0), (15, 20), kind=SHEET), line((0, 5), (15, 5)), line((15, 5), (30, 5), kind=SHEET)]
+    ),
     "drain from wall to wall": lambda: site([THICK], drains=[DRAIN | {"line": [(0, 3), (30, 3)]}]),
     "zone": lambda: site(zones=[zone(box(-20, -20, 2, 40))]),
     "zone across a wall": lambda: site([THICK | {"toe": -8}], zones=[zone([(-9, -20), (20, -9), (12, 40), (-9, 9)])]),

@@ -216,9 +216,18 @@ def test_walls_in_each_others_way_are_refused(message):
         site(REFUSED[message])
 
 
-def test_a_wall_along_a_part_of_a_dug_pit_and_beyond_is_refused():
-    with pytest.raises(drypit.InputError, match=r"walls no\. 1: it crosses the pit's edge"):
-        site([line((-9, 0), (40, 0))]).replace(DUG)
+@pytest.mark.parametrize("spans", [[(-9, 40)], [(0, 30), (5, 10)]], ids=["beyond it", "twice"])
+def test_other_walls_along_a_dug_pit_are_refused(spans):
+    with pytest.raises(drypit.InputError, match=r"walls no\. \d: it (crosses the pit's edge|runs along walls)"):
+        dug = site().replace(DUG)
+        dug.replace({"walls": [line((start, 0), (end, 0)) for start, end in spans]})
+
+
+def test_two_walls_along_a_dug_pit_keep_their_own_toes():
+    walls = [line((0, 0), (30, 0)), line((0, 0), (0, 20), toe=-8)]
+    (wall,) = layout_of(site(walls).replace(DUG)).with_pit_edge().walls
+    assert wall.toe_at(wall.inner.chainage(np.array([(0, -10), (-15, 0)]))) == approx([-10, -8])
+    assert [x.length for x in wall.stretches if x.span] == approx([50])
 
 
 def test_the_store_tells_sites_apart_and_meshes_each_once():
