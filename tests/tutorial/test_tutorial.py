@@ -41,6 +41,7 @@ def test_the_commands_give_what_the_page_shows(tmp_path, monkeypatch, capsys):
 
     best = json.loads((tmp_path / "copy/best/result.json").read_text(encoding="utf-8"))
     assert best["3d"]["discharge"] * 60 < 0.3111 / 3 and best["3d"]["points"]["clinic"]["drawdown"] < 1
+    assert 'layer = "山留め"' in (tmp_path / "copy/best/project.toml").read_text(encoding="utf-8")
     assert not any(14 <= well["x"] <= 22 for well in best["3d"]["wells"])
     assert len(ezdxf.readfile("best/drawdown.dxf").modelspace().query('CIRCLE[layer=="WELLS"]')) == 2
 

@@ -22,7 +22,7 @@ from drypit.model.project import layout_of
 from drypit.model.shapes import Floats
 from drypit.report.drawing import BLUE, GREEN, GREY, HALO, INK, RED, embed, literal
 from drypit.report.site.checks import label, number
-from drypit.report.site.ground.plan import draw_outlines, frame
+from drypit.report.site.ground.plan import draw_outlines, draw_surroundings, frame
 from drypit.report.site.shown import Shown, time_scale
 from drypit.report.table import with_unit
 
@@ -44,7 +44,7 @@ def maps(comparison: Comparison, lang: Language) -> Iterator[tuple[str, Text]]:
     for start in range(0, len(panels), 4):
         some = panels[start : start + 4]
         rows = (len(some) + 1) // 2
-        figure = Figure(figsize=(7, 2.9 * rows))
+        figure = Figure(figsize=(7, 2.9 * rows), layout="constrained" if len(some) > 1 else "compressed")
         for index, draw in enumerate(some, 1):
             draw(figure.add_subplot(rows, min(len(some), 2), index))
         yield embed(figure), caption
@@ -142,6 +142,8 @@ def _settlement_map(comparison: Comparison, settled: Floats, lang: Language, axe
     values[outside] = flow.space.plan.interpolation(xy[outside]) @ settled
     grid = 1e3 * values.reshape(len(line), -1)
     _bar(axes, axes.contourf(line + site.origin[0], line + site.origin[1], grid, levels=10, cmap="YlOrBr"))
+    draw_surroundings(axes, site, lang, line[-1], over_colours=True)
+    axes.set(xlim=site.origin[0] + line[[0, -1]], ylim=site.origin[1] + line[[0, -1]])
     _frame(axes, site, translate(label("settlement", Shown(project)), lang))
     checks = [check for check in comparison.checks if check.name == "settlement"]
     for check in checks[:24]:

@@ -68,10 +68,10 @@ def _onto_ground(site: Layout, xy: Floats) -> Floats:
 def _ground(flow: Flow, reach: float, scale: ScalarMappable) -> list[Sheet]:
     """Return the faces that are seen from the south-east, whose quarter is the one cut away."""
     space, site = flow.space, flow.space.site
-    fraction = np.linspace(0, 1, 121)
+    fraction, across = np.linspace(0, 1, 121), np.linspace(0, 1, 151 if site.waters else 61)
 
     def level(x: float, y: float, which: int) -> Sheet:
-        xy = _onto_ground(site, reach * np.dstack(np.meshgrid(x * fraction[::2], y * fraction[::2])))
+        xy = _onto_ground(site, reach * np.dstack(np.meshgrid(x * across, y * across)))
         read = space.plan.interpolation(xy.reshape(-1, 2))
         z, values = ((read @ field[:, which]).reshape(xy.shape[:2]) for field in (space.elevations, flow.drawdown))
         colours = scale.to_rgba(values)

@@ -143,6 +143,9 @@ def comparison_table(comparison: Comparison) -> Table:
             "",
         ],
     ]
+    if design.reduction is None and rounded is None:
+        alone = [(label, value) for label, _, _, value, *_ in rows if value != NOTHING]
+        return Table(Text("The 3-D model alone", "三次元モデルの結果"), (), alone)
     methods = (SIMPLIFIED, MODELS["axisymmetric"])
     gaps = (Text(f"{name} vs 3-D", f"{name.ja}の差") for name in methods)
     return Table(Text("The three methods", "三つの方法の比較"), ("", *methods, MODELS["3d"], *gaps), rows)

@@ -103,14 +103,15 @@ def _draw_layers(axes: Axes, site: Layout, profile: Profile, lang: Language) -> 
 
 
 def _draw_levels(axes: Axes, site: Layout, profile: Profile, lang: Language) -> None:
-    """Draw the natural water level, and the level to which the pit is dug."""
+    """Draw the natural water level, and the pit: at the level to which it is dug, or else on top of the ground."""
     trace = profile.trace
     water = np.where(profile.stations, site.water_level + site.rise(trace.xy), np.nan)
     axes.plot(trace.along, water, color=BLUE, lw=0.9, ls="--", label=translate(Text("water level", "初期水位"), lang))
-    if site.pit is not None and site.formation_level is not None:
-        floor = np.where(site.pit.distance(trace.xy) < 1e-5, site.formation_level, np.nan)
-        label = translate(Text("formation level", "床付け面"), lang)
-        axes.plot(trace.along, floor, color=INK, lw=1.2, ls="-.", zorder=2.6, label=label)
+    if site.pit is not None:
+        level, label = site.formation_level, Text("formation level", "床付け面")
+        floor = np.where(site.pit.distance(trace.xy) < 1e-5, profile.bounds[:, 0] if level is None else level, np.nan)
+        label = Text("pit", "掘削域") if level is None else label
+        axes.plot(trace.along, floor, color=INK, lw=1.2, ls="-.", zorder=2.6, label=translate(label, lang))
 
 
 def _draw_logs(axes: Axes, project: Project, direction: Floats, reach: float) -> None:
