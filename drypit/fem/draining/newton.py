@@ -80,6 +80,7 @@ def newton(
         del derivative, precondition
         # Wetting and drying send the losses up for a while, so steps are cut short only once they go in circles.
         circling = len(errors) > _PATIENCE and min(errors[-_PATIENCE:]) > 0.7 * min(errors[-2 * _PATIENCE : -_PATIENCE])
+        circling |= network.sloping and len(errors) > 3 and np.allclose(errors[-2:], errors[-4:-2], rtol=0.03, atol=0)
         for length in (0.6, 0.25, 0.1) if circling else (1,):
             trial = evaluate(balance.stepped(length * change), step)
             if trial.felt.sum() < max(errors[-2:]):
