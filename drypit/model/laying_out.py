@@ -10,7 +10,6 @@ from drypit.errors import InputError, naming
 from drypit.model.barriers import barrier
 from drypit.model.domain import Domain, domain_of
 from drypit.model.layout import Bore, Layout
-from drypit.model.outside.fitting import completed, fitted, middle_of
 from drypit.model.patches import Setting
 from drypit.model.shapes import Circle, Floats, Polygon, Shape, on_circle, snap
 from drypit.model.site import Well
@@ -28,7 +27,11 @@ def lay_out(project: "Project") -> Layout:
     """Return the layout of a project."""
     ground, pit = project.ground, project.pit
     origin, outline = _origin(project)
-    outside = None if project.mesh.file is None else fitted(project, origin)
+    outside = None
+    if project.mesh.file is not None:
+        from drypit.model.outside.fitting import completed, fitted
+
+        outside = fitted(project, origin)
     terrain = outside.terrain if outside else terrain_of(ground.top, project.layers, project.boreholes, origin)
     places = [_places(well, origin) for well in project.wells]
     heart = _heart(outline, places)
@@ -78,7 +81,7 @@ def _origin(project: "Project") -> tuple[Floats, Shape | None]:
         with naming("ground: outline"):
             return Polygon.tidy(project.ground.outline).centroid, None
     if pit is None and project.mesh.file is not None:
-        return middle_of(project.mesh), None
+        return project.mesh._middle(), None
     if pit is None or pit.outline is None:
         return np.zeros(2), Circle(pit.radius) if pit and pit.radius else None
     with naming("pit: outline"):

@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
 
 from drypit.errors import InputError
 from drypit.model import units
 from drypit.model.base import Keyword, Name, Record, Size, unit_of
 from drypit.model.outside.grid import Grid
+from drypit.model.shapes import Floats
 
 
 def _read(value: Any) -> Grid:
@@ -45,3 +47,10 @@ class Mesh(Record):
         if self.file is not None and (self.well_size or self.max_size):
             raise InputError("a mesh from a file has its own sizes. Remove well_size and max_size.")
         return self
+
+    def _middle(self) -> Floats:
+        """The origin for a project without a pit: the usual one, unless that is off the file's mesh."""
+        assert self.file is not None
+        points = self.file.points * units.factor(self.unit, units.LENGTH)
+        low, high = points.min(axis=0)[:2], points.max(axis=0)[:2]
+        return np.zeros(2) if points.shape[1] == 2 or (low * high <= 0).all() else ((low + high) / 2).round(3)

@@ -8,7 +8,7 @@ LAYERS = {"sand": (0, -9), "clay": (-9, -12), "gravel": (-12, -20)}
 WELLS = [(6, 10), (24, 10)]
 
 
-def build(size=3.0):
+def build(size: float = 3) -> None:
     """Mesh the site in gmsh's current model, with cells of `size` metres at the wall."""
     shapes, model = gmsh.model.occ, gmsh.model
     layers = [(3, shapes.addBox(-85, -70, bottom, 200, 160, top - bottom)) for top, bottom in LAYERS.values()]

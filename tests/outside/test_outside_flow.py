@@ -152,3 +152,25 @@ def test_multigrid_repeats_itself_and_leaves_the_random_state(tmp_path, monkeypa
     assert repr(np.random.get_state()) == before  # noqa: NPY002
     assert (first == second).all()
     assert first == pytest.approx(8 - PLACES[:, 0] / 4, abs=1e-7)
+
+
+def test_slit_that_is_named_stops_the_water(tmp_path):
+    points, cells = lattice(y=(0, 4, 8), z=(-6, -3, 0))
+    behind = (
+        (points[cells].mean(axis=1)[:, 0] > 8)[:, None] & (points[cells][..., 2] == 0) & (points[cells][..., 0] == 8)
+    )
+    points, cells = np.vstack([points, points]), cells + len(points) * behind
+    path = abaqus(tmp_path / "a.inp", points, cells)
+    sheet = np.flatnonzero((points[:, 0] == 8) & (points[:, 2] >= -3)) + 1
+    path.write_text(path.read_text() + "*NSET, NSET=sheet\n" + ", ".join(map(str, sheet)) + "\n")
+    sides = [{"name": "west", "kind": "head", "level": 8}, {"name": "east", "kind": "head"}]
+    with pytest.raises(drypit.InputError, match="do not join"):
+        across(path)
+    project = drypit.Project(
+        ground={"water_level": 5},
+        layers=[{"name": name, "k": 1e-4} for name in ("sand", "clay")],
+        boundaries=[*sides, {"name": "sheet", "kind": "no-flow"}],
+        mesh={"file": drypit.read_mesh(path)},
+    )
+    # Between the flow through the lower half alone and that with no sheet at all.
+    assert 3 * 24e-4 / 12 < drypit.solve(project).boundaries["west"] < 0.95 * 3 * 48e-4 / 12

@@ -26,7 +26,7 @@ class Elements:
         keys = self._keys(np.arange(len(body.points)))
         _, first, numbers = np.unique(np.concatenate([x.ravel() for x in keys]), return_index=True, return_inverse=True)
         parts = np.split(np.argsort(np.argsort(first)).astype(np.int32)[numbers], np.cumsum([x.size for x in keys]))
-        self.nodes = [part.reshape(own.shape) for part, own in zip(parts, keys, strict=False)]
+        self.nodes: list[np.ndarray] = [part.reshape(own.shape) for part, own in zip(parts, keys, strict=False)]
         self.count = len(first)
 
     def _keys(self, corners: Ints) -> list[np.ndarray]:

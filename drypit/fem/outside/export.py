@@ -34,7 +34,7 @@ def as_given(flow: Flow) -> "meshio.Mesh":
         blocks.append((block.kind.name, corners))
     head, drawdown = flow.read(own, Spots(cells[used], local[used], np.zeros(len(own))))
     wall = outside.regions >= outside.first_wall
-    on_cells = {
+    on_cells: dict[str, np.ndarray] = {
         "layer": outside.layers.astype(np.int32),
         "zone": np.where(wall, -1, (outside.regions - count).clip(min=-1)).astype(np.int32),
         "wall": wall.astype(np.int32),

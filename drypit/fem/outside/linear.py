@@ -49,7 +49,7 @@ class Solver:
         residual, energy = (load - flows)[free], abs(load @ field)
         for iteration in range(_MOST_ITERATIONS):
             update = self._cycle(residual)
-            error = residual @ update
+            error = float(residual @ update)
             scale = max(energy, abs(field @ flows), abs(load @ field))
             if error <= tolerance**2 * scale and (abs(residual.sum()) <= balance or error <= 1e-26 * scale):
                 return field, iteration

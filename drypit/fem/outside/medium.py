@@ -9,7 +9,7 @@ from typing import Any, cast
 import numpy as np
 from scipy import sparse
 
-from drypit.fem.flow import Budget, Flow, Outcome, Progress, TimeStep
+from drypit.fem.flow import Budget, Flow, Medium, Outcome, Progress, TimeStep
 from drypit.fem.outside.ground import Ground
 from drypit.fem.outside.linear import Solver
 from drypit.fem.outside.sampling import Sampled
@@ -34,7 +34,7 @@ class Meshed:
         self.ground = ground = Ground(site, elements, self.size)
         self.wells = np.arange(elements.count, self.size)
         self.screens = [screen_in(site, bore, elements, ground.k, ground.kv, self.size) for bore in site.bores]
-        self._links = sum(map(Screen.links, self.screens, self.wells), ground.leaks())
+        self._links = sum(map(Screen.links, self.screens, self.wells.tolist()), ground.leaks())
         self._ready: tuple[np.ndarray, Floats, Solver] | None = None
         self.resting, self.excess = np.zeros(self.size), np.zeros(self.size)
         """The drawdown before pumping, and the head then over the water level."""
@@ -190,4 +190,4 @@ def scheme_on(space: Space, progress: Progress) -> Scheme:
     single = alone(cast("Any", medium), efficiency < 1, alike=False, progress=progress)
     tapped = np.array([screen.transmissivity for screen in medium.screens])
     resistance = (1 / efficiency - 1) * single + skin / (2 * math.pi * tapped)
-    return _MeshedScheme(medium, bores, Casings(resistance, loss, math.pi * casing**2))
+    return _MeshedScheme(cast("Medium", medium), bores, Casings(resistance, loss, math.pi * casing**2))

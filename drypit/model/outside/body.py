@@ -141,7 +141,9 @@ class Body:
         if self.dimension == 2:
             return shapely.Polygon(Circle(float(corners[..., 0].max())).corners)
         pieces = shapely.convex_hull(shapely.multipoints(corners[..., :2]))
-        return max(shapely.get_parts(shapely.union_all(pieces, grid_size=1e-6)), key=shapely.area)
+        # Rounding leaves hairline cracks between the pieces.
+        whole = shapely.union_all(pieces).buffer(1e-4, join_style="mitre").buffer(-1e-4, join_style="mitre")
+        return max(shapely.get_parts(whole), key=shapely.area)
 
     def over(self, faces: Ints, count: int) -> tuple[Spots, Floats, Floats, Ints]:
         """Return the points of a Gauss rule over some faces, their places, the area of each, and its face."""

@@ -13,7 +13,8 @@ class Boxes:
         depth = max(count - 1, 1).bit_length()
         # Empty boxes fill the tree up. They stand where real ones do, so that they are spread evenly.
         twins = np.append(np.arange(count), np.linspace(0, count - 1, 2**depth - count).astype(np.intp))
-        centres, sizes, order = (low + high)[twins], (high - low)[twins], np.arange(2**depth)
+        centres, sizes = (low + high)[twins], (high - low)[twins]
+        order: Ints = np.arange(2**depth)
         for level in range(depth):
             order = order.reshape(2**level, -1)
             own = centres[order]
@@ -31,7 +32,7 @@ class Boxes:
         sides = np.hstack([points, -points]).T.copy()
         which, boxes = np.arange(len(points)), np.zeros(len(points), dtype=np.intp)
         for ends in self._levels:
-            which, boxes = which.repeat(2), (2 * boxes[:, None] + [0, 1]).ravel()
+            which, boxes = which.repeat(2), (2 * boxes[:, None] + np.arange(2)).ravel()
             inside = np.ones(len(which), dtype=bool)
             for end, side in zip(ends, sides, strict=True):
                 inside &= end[boxes] <= side[which]

@@ -61,7 +61,8 @@ def edges_of(mesh: Mesh, body: Body, rim: shapely.LinearRing, boundaries: Sequen
 def _under(body: Body, line: shapely.Geometry) -> np.ndarray:
     """Return which faces are upright, on the outside, and along a line in plan."""
     chosen = (body.faces.twins < 0) & body.faces.upright
-    corners = shapely.points(body.in_plan(body.points[body.faces.corners[chosen]]))
+    corners = body.in_plan(body.points[body.faces.corners[chosen]])
+    slack = np.maximum(0.1 * norm(np.ptp(corners, axis=1)), limits.SNAP)  # Flat faces stray from a curve.
     shapely.prepare(line)
-    chosen[chosen] = shapely.dwithin(line, corners, limits.SNAP).all(axis=1)
+    chosen[chosen] = shapely.dwithin(line, shapely.points(corners), slack[:, None]).all(axis=1)
     return chosen

@@ -53,14 +53,6 @@ class Outside:
         return self.terrain.logs.shape[1] - 1 + len(self.zones)
 
 
-def middle_of(mesh: Mesh) -> Floats:
-    """Return the origin for a project without a pit: the usual one, unless that is off the mesh."""
-    assert mesh.file is not None
-    points = mesh.file.points * units.factor(mesh.unit, units.LENGTH)
-    low, high = points.min(axis=0)[:2], points.max(axis=0)[:2]
-    return np.zeros(2) if points.shape[1] == 2 or (low * high <= 0).all() else ((low + high) / 2).round(3)
-
-
 def fitted(project: "Project", origin: Floats) -> Outside:
     """Return the mesh's side of a project. `completed` adds what depends on the layout."""
     mesh, ground = project.mesh, project.ground

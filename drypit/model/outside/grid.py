@@ -67,12 +67,17 @@ class Grid:
         named: Mapping[str, Group],
         numbered: Mapping[str, Mapping[int, Group]],
     ) -> None:
-        self.path, self.points, self.blocks, self.named, self.numbered = path, points, tuple(blocks), named, numbered
+        self._path = str(path)  # A Path from Windows cannot be unpickled by a worker on another system.
+        self.points, self.blocks, self.named, self.numbered = points, tuple(blocks), named, numbered
         groups = {**named, **{f"{x}={n}": group for x, some in numbered.items() for n, group in some.items()}}
         digest = hashlib.sha256(repr([*groups, *(block.kind.name for block in blocks)]).encode())
         for array in (points, *(x.nodes for x in blocks), *(x for one in groups.values() for x in vars(one).values())):
             digest.update(repr(array.shape).encode() + array.tobytes())
         self._digest = digest.hexdigest()
+
+    @property
+    def path(self) -> Path:
+        return Path(self._path)
 
     @property
     def count(self) -> int:
@@ -89,7 +94,7 @@ class Grid:
         return self
 
     def __fspath__(self) -> str:
-        return str(self.path)
+        return self._path
 
     def __str__(self) -> str:
         return f"mesh {self._digest[:32]}"
