@@ -46,15 +46,6 @@ def project_text(project: Project, *, source: Place | None = None, folder: Place
     return document.as_string()
 
 
-def project_path(folder: Place, source: Place | None) -> Path:
-    """Return where in `folder` to write a project: project.toml, unless that is the `source` itself."""
-    path = Path(folder) / "project.toml"
-    with suppress(OSError):
-        if source is not None and path.samefile(source):
-            return path.with_name("project-new.toml")
-    return path
-
-
 def conductivity_units(source: Place) -> dict[tuple[str, int, str], str]:
     """Return the unit of each conductivity in a project file, by its table, its index there and its key."""
     data = read_toml(Path(source))

@@ -75,6 +75,9 @@ FORMS = {
         ,,,,sand,clay,gravel
         B1,-10,5,2,10,3.5,6.5
         B2,70,45,1.5,10.5,0,11.5""",
+    "the first layer starts at the ground": """borehole,x,y,GL,clay top depth,gravel top depth,total depth
+        B1,-10,5,2,10,13.5,20
+        B2,70,45,1.5,,10.5,22""",
     "columns of tops": """borehole,x,y,ground level,top of clay,top of gravel,total depth,top of sand
         B1,-10,5,2,-8,-11.5,20,2
         B2,70,45,1.5,,-9,22,1.5""",
@@ -181,6 +184,15 @@ def test_a_row_overrides_the_shared_keys(tmp_path, text):
 def test_doubtful_wells(tmp_path, text, words):
     write(tmp_path, text, "wells.csv")
     assert words in refusal(tmp_path, WELLS)
+
+
+def test_bare_columns_that_could_be_thicknesses(tmp_path):
+    write(tmp_path, "hole,x,y,sand,clay,gravel\nB1,0,0,10,4,3")
+    assert "columns = " in refusal(tmp_path, LOGS)
+    write(tmp_path, "hole,x,y,ground level,sand,clay,gravel\nB1,0,0,1,10,4,3")
+    assert "columns = " in refusal(tmp_path, LOGS)
+    (hole,) = load(tmp_path, LOGS + 'columns = "thickness"').boreholes
+    assert (dict(hole.tops), hole.end) == ({"sand": 1, "clay": -9, "gravel": -13}, -16)
 
 
 def test_x_to_the_north(tmp_path):

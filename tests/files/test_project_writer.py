@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 import drypit
-from drypit.files.project_writer import project_path, project_text
+from drypit.files.project_writer import project_text
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 PROJECTS = [path for path in sorted(EXAMPLES.rglob("*.toml")) if "[ground]" in path.read_text("utf-8")]
+PROJECTS = [path for path in PROJECTS if not path.with_name("make_mesh.py").exists()]  # Its mesh is not kept.
 SITE = """\
 # 現場のメモ
 format = 1
@@ -142,9 +143,3 @@ def test_paths_are_rewritten_for_the_new_folder(tmp_path):
 def test_a_source_that_has_gone_is_passed_over(tmp_path):
     project = drypit.load(saved(tmp_path, SITE))
     assert drypit.load(saved(tmp_path, project_text(project, source=tmp_path / "gone.toml"))) == project
-
-
-def test_the_source_is_never_the_place_to_write(tmp_path):
-    source = saved(tmp_path, SITE, "project.toml")
-    assert project_path(tmp_path / "out", source) == tmp_path / "out" / "project.toml"
-    assert project_path(tmp_path / ".", source) == tmp_path / "project-new.toml"

@@ -26,7 +26,7 @@ def open_dxf(path: Path) -> Any:
     with guarded():
         document = _read(content)
     if b"$INSUNITS" not in content:
-        document.units = 0  # ezdxf would supply metres.
+        document.header["$INSUNITS"] = 0  # ezdxf would supply metres.
     return document
 
 

@@ -8,12 +8,13 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import Field
 
 from drypit.errors import InputError, naming
 from drypit.files.reference import Reference, folded
 from drypit.files.tables import positions
-from drypit.files.tables.headings import Column, tidy
+from drypit.files.tables.headings import tidy
 from drypit.files.tables.listing import Listing, Row, find_listings, only_listing, vertical
 from drypit.files.tables.log_levels import LEVELS, Log, Stratum, as_borehole, bounds
 from drypit.files.tables.sheets import Sheet, open_sheets
@@ -188,16 +189,15 @@ def _by_columns(listing: Listing, rows: list[Row], ground: float | None, source:
             None,
         )
     _check_unread(listing, layers)
-    met: dict[str, dict[str, float]] = {}
-    for column in listing.columns:
-        name, bar, role = (column.role or "").rpartition("|")
-        if bar and (value := listing.value(row, listing.column(column.role or ""))) is not None:
-            met.setdefault(name, {})[_completed(role, source, column, ground, value, met)] = value
+    met = _layers_met(listing, row, ground, source)
     order = {folded(name): index for index, name in enumerate(layers)}
     names = sorted(met, key=lambda name: order[folded(name)]) if all(folded(x) in order for x in met) else list(met)
     strata = [Stratum(name, row[0]) for name in names]
     roles = dict.fromkeys(role for own in met.values() for role in own)
     levels = bounds({role: [met[name].get(role) for name in names] for role in roles}, ground, strata)
+    unlisted = layers and not any((x.role or "").startswith(f"{layers[0]}|") for x in listing.columns)
+    if unlisted and ground is not None and levels[0] < ground and not source.layers:  # It starts at the ground.
+        strata, levels = [Stratum(layers[0], row[0]), *strata], np.append(ground, levels)
     return _with_foot(Log(strata, levels), listing, rows, ground, ("end", "floor", "base", "bottom"))
 
 
@@ -215,22 +215,34 @@ def _check_unread(listing: Listing, layers: Sequence[str]) -> None:
             )
 
 
-def _completed(role: str, source: Logs, column: Column, ground: float | None, value: float, met: dict[str, Any]) -> str:
-    """Return what a layer's column gives, where its heading says only part of that or nothing."""
-    if source.columns and all(word in source.columns for word in role.split()):
-        return source.columns
-    if role not in ("", "depth", "elevation"):
-        return role
-    earlier = [key for own in met.values() for key in own]
-    if earlier and earlier[0].startswith("top") and role in earlier[0]:
-        return earlier[0]
-    if not earlier and role != "depth" and ground in (None, value):
-        return "top" if ground is not None else "top elevation"
-    if not earlier and role != "elevation" and value == 0:
-        return "top depth"
+def _layers_met(listing: Listing, row: Row, ground: float | None, source: Logs) -> dict[str, dict[str, float]]:
+    """Return the levels that a row gives for each layer, by their roles."""
+    cells = [(x, listing.value(row, listing.column(x.role or ""))) for x in listing.columns if "|" in (x.role or "")]
+    given = [(column, value) for column, value in cells if value is not None]
+    has_foot = any(column.role in ("end", "base", "floor") for column in listing.columns)
+    met: dict[str, dict[str, float]] = {}
+    for column, value in given:
+        name, _, role = (column.role or "").rpartition("|")
+        if source.columns and all(word in source.columns for word in role.split()):
+            role = source.columns
+        elif role in ("", "depth", "elevation"):
+            with naming(f'column "{column.label}"'):
+                role = _as_tops(role, [number for _, number in given], ground, has_foot=has_foot)
+        met.setdefault(name, {})[role] = value
+    return met
+
+
+def _as_tops(sense: str, values: list[float], ground: float | None, *, has_foot: bool) -> str:
+    """Return the role of layers' columns that name no edge, if the numbers can only be tops."""
+    if sense != "depth" and ground is None and (sense or has_foot or min(values) < 0):
+        return "top elevation"
+    if values[0] == ground and not sense:
+        return "top"
+    if values[0] == (0 if sense == "depth" else ground) or (values[0] == 0 and not sense and ground is not None):
+        return f"top {sense or 'depth'}"
     raise InputError(
-        f'column "{column.label}": it does not say what it gives. Add columns = "top elevation", "bottom elevation", '
-        '"top depth", "bottom depth" or "thickness".'
+        'it does not say what it gives. Add columns = "top elevation", "bottom elevation", "top depth", '
+        '"bottom depth" or "thickness".'
     )
 
 
