@@ -86,13 +86,15 @@ def ground_sections(project: Project, cut: Cutter, lang: Language) -> Figure:
         _draw_logs(axes, project, direction, reach)
         label_section(axes, letter, lang)
         axes.set_xlim(-reach, reach)
-    _leave_headroom(rows, 0.16 if project.boreholes else 0.05)
+    _leave_headroom(rows, site, 0.16 if project.boreholes else 0.05)
     symbols.legend(figure)
     return figure
 
 
-def _leave_headroom(rows: list[Axes], share: float) -> None:
+def _leave_headroom(rows: list[Axes], site: Layout, share: float) -> None:
+    """Show all of the ground, and what stands above it unless that would squash it."""
     low, high = min(axes.dataLim.y0 for axes in rows), max(axes.dataLim.y1 for axes in rows)
+    high = min(high, site.relief[0] + 0.8 * (site.relief[0] - low))
     rows[0].set_ylim(low - 0.03 * (high - low), high + share * (high - low))
 
 
@@ -106,7 +108,8 @@ def _draw_levels(axes: Axes, site: Layout, profile: Profile, lang: Language) -> 
     """Draw the natural water level, and the pit: at the level to which it is dug, or else on top of the ground."""
     trace = profile.trace
     water = np.where(profile.stations, site.water_level + site.rise(trace.xy), np.nan)
-    axes.plot(trace.along, water, color=BLUE, lw=0.9, ls="--", label=translate(Text("water level", "初期水位"), lang))
+    label = Text(f"water level, {site.water_level:g} m", f"初期水位 {site.water_level:g} m")
+    axes.plot(trace.along, water, color=BLUE, lw=0.9, ls="--", label=translate(label, lang))
     if site.pit is not None:
         level, label = site.formation_level, Text("formation level", "床付け面")
         floor = np.where(site.pit.distance(trace.xy) < 1e-5, profile.bounds[:, 0] if level is None else level, np.nan)
@@ -152,7 +155,7 @@ def wall_elevation(site: Layout, wall: Barrier, cut: Cutter, lang: Language) -> 
     way = Text("anticlockwise", "反時計回り") if wall.closed else Text("from one end", "端部から")
     label = Text(f"Distance along the wall, {way} [m]", f"壁に沿った距離（{way.ja}） [m]")
     axes.set(xlim=(0, wall.inner.length), xlabel=translate(label, lang), ylabel=translate(symbols.ELEVATION, lang))
-    _leave_headroom([axes], 0.08)
+    _leave_headroom([axes], site, 0.08)
     symbols.legend(figure, 5)
     return figure
 

@@ -59,6 +59,8 @@ def is_plain(site: Layout) -> bool:
 
 def extent(site: Layout) -> float:
     """Return how far from the centre the figures reach: over the works, and to any water, zone or point close by."""
+    if not (site.pit or site.bores or site.round):
+        return float(np.abs(site.domain.shape.corners).max()) * 1.05
     strips = (*site.walls, *(trench.strip for trench in site.trenches))
     works = max(
         [0, *(x.outer.reach for x in strips if x.closed), *norm(site.bore_xy), site.pit.reach if site.pit else 0]
