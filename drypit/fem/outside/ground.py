@@ -34,9 +34,8 @@ def materials(site: Layout) -> tuple[Floats, Floats, Floats]:
     """Return k, kv and ss of each cell."""
     outside = site.outside
     assert outside is not None
-    rows: list[tuple[float | None, ...]] = [(x.k, x.kv, x.ss) for x in site.layers] + [
-        (x.k, x.kv or x.k, x.ss) for x in outside.zones
-    ]
+    rows: list[tuple[float | None, ...]] = [(x.k, x.kv, x.ss) for x in site.layers]
+    rows += [(x.k, x.kv or x.k, x.ss) for x in outside.zones]
     rows += [(*[x.k or _TIGHTEST * site.strata.kv.min()] * 2, x.ss) for x in outside.walls]
     table = np.array(rows, dtype=float)
     k, kv, ss = table[outside.regions].T

@@ -1,7 +1,7 @@
 """Confined ground on an outside mesh, with its wells. A field is the drawdown at each node, and then at each well's face."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, cast
@@ -54,13 +54,20 @@ class Meshed:
     def _storage(self) -> sparse.csr_array:
         return self.space.elements.storage(self.ground.ss, self.size)
 
-    def reader(self, own: Floats, spots: Spots) -> sparse.csr_array:
-        """Return the matrix that reads a field at points in the body's coordinates."""
+    def reader(self, own: Floats, spots: Spots) -> Callable[[Floats], Floats]:
+        """Return what reads a field at points in the body's coordinates."""
         values = self.space.elements.values(spots, self.size)
-        near = (
-            screen.corrections(int(x), own, spots, values) for screen, x in zip(self.screens, self.wells, strict=True)
-        )
-        return values + sum(near, sparse.csr_array(values.shape))
+        correctors = [
+            x.corrector(int(well), own, spots, values) for x, well in zip(self.screens, self.wells, strict=True)
+        ]
+
+        def read(field: Floats) -> Floats:
+            found: Floats = values @ field
+            for correct in correctors:
+                correct(found, field)
+            return found
+
+        return read
 
     def solve(
         self, conditions: Conditions, tolerance: float, guess: Floats | None = None, step: TimeStep | None = None
@@ -119,7 +126,7 @@ class Meshed:
         return np.asarray(self._storage @ field)
 
     def drawdown(self, field: Floats) -> Floats:
-        return np.asarray(self._shown @ field).reshape(self.space.shape)
+        return self._shown(field).reshape(self.space.shape)
 
     def outcome(self, state: State, step: TimeStep | None) -> Outcome:
         ground, site, lowered = self.ground, self.space.site, state.field - self.excess
@@ -172,8 +179,8 @@ class MeshedFlow(Flow):
     def read(self, own: Floats, spots: Spots) -> Floats:
         """Return the heads and the drawdowns at points in the body's coordinates."""
         reader = self.medium.reader(own, spots)
-        drawdowns = reader @ self.state.field
-        return np.array([self.space.site.water_level + reader @ self.medium.excess - drawdowns, drawdowns])
+        drawdowns = reader(self.state.field)
+        return np.array([self.space.site.water_level + reader(self.medium.excess) - drawdowns, drawdowns])
 
 
 class _MeshedScheme(Scheme):

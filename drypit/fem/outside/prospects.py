@@ -53,7 +53,7 @@ class Sites:
             fields.append(field[touched])
             shares.append(-flows[touched] / flows[-1])
             faces.append(field[-1])
-            shown = values @ field + screen.corrections(size - 1, own, spots, values) @ field
+            screen.corrector(size - 1, own, spots, values)(shown := values @ field, field)
             readings.append(read(shown.reshape(self.space.shape)))
         mutual = np.array(shares) @ np.array(fields).T
         np.fill_diagonal(mutual, faces)

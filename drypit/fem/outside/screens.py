@@ -7,6 +7,7 @@ draws on each point through just that much more ground.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +24,9 @@ from drypit.model.shapes import Floats, Ints
 _LEAST = 5e-5
 """The loss, over the well's drawdown, for cells that need no correction at all."""
 _CLOSE = 5e-5
+
+Corrector = Callable[[Floats, Floats], None]
+"""Takes what was read from a field at some points, and the field, and corrects the first in place."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,37 +48,29 @@ class Screen:
     coarse: sparse.csr_array
     """As a column, what those make of the cone."""
 
-    def _drops(self, unknown: int) -> sparse.csr_array:
-        every = np.arange(len(self.z))
-        return _picks(every, np.full(len(every), unknown), self.reads.shape) - self.reads
-
     def links(self, unknown: int) -> sparse.csr_array:
         """Return the conductance between the well and the nodes."""
-        return _weighted(self._drops(unknown), self.conductances)
+        count = len(self.z)
+        well = sparse.csr_array((np.ones(count), np.full(count, unknown), np.arange(count + 1)), self.reads.shape)
+        return _weighted(well - self.reads, self.conductances)
 
-    def corrections(self, unknown: int, own: Floats, spots: Spots, values: sparse.csr_array) -> sparse.csr_array:
-        """Return what must be added to `values`, which reads some points, for the part of the cone that it misses."""
+    def corrector(self, unknown: int, own: Floats, spots: Spots, values: sparse.csr_array) -> Corrector:
+        """Return what adds the part of the cone that `values`, the matrix that reads some points, misses."""
         shaft, bore, cone = self.shaft, self.shaft.bore, self.cone
         near = np.flatnonzero(np.isin(spots.cells, self.cells))
-        within = (shaft.distances(own[near]) <= 1.001 * bore.radius) & (
-            np.abs(own[near, -1] - own[near, -1].clip(bore.bottom, bore.top)) < 1e-6
-        )
-        inside, near = near[within], near[~within]
+        screened = np.abs(own[near, -1] - own[near, -1].clip(bore.bottom, bore.top)) < 1e-6
+        inside = near[screened & (shaft.distances(own[near]) <= 1.001 * bore.radius)]
         z, count = shaft.levelled(own[near]), len(cone.k)
         missing = cone.drawdown(shaft.distances(own[near]), z) - (values[near] @ self.coarse).toarray()[:, 0]
         # In each layer the cone is as much deeper as the well takes more from that layer.
-        pieces = cone.piece_at(self.z)
+        pieces, beside = cone.piece_at(self.z), cone.piece_at(z.clip(*self.z[[0, -1]]))
         shares = self.conductances / np.bincount(pieces, self.flows, count)[pieces]
-        depths = sparse.csr_array((shares, (pieces, np.arange(len(pieces)))), (count, len(pieces))) @ self._drops(
-            unknown
-        )
-        added = sparse.csr_array((missing, (near, cone.piece_at(z.clip(*self.z[[0, -1]])))), (len(own), count)) @ depths
-        face = _picks(inside, np.full(len(inside), unknown), values.shape)
-        return added + face - _picks(inside, inside, (len(own), len(own))) @ values
 
+        def correct(read: Floats, field: Floats) -> None:
+            read[near] += missing * np.bincount(pieces, shares * (field[unknown] - self.reads @ field), count)[beside]
+            read[inside] = field[unknown]
 
-def _picks(rows: Ints, columns: Ints, shape: tuple[int, int]) -> sparse.csr_array:
-    return sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape)
+        return correct
 
 
 def _weighted(reads: sparse.csr_array, weights: Floats) -> sparse.csr_array:
