@@ -34,6 +34,7 @@ _QUARTERS = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]])
 def shades(flow: Flow) -> Floats:
     """Return the bands of drawdown that all the figures share."""
     low, high = flow.drawdown.min(), flow.drawdown.max()
+    low, high = (low, high) if high - low > 1e-9 else (0, 1)
     return np.asarray(
         MaxNLocator(16).tick_values(0 if low > -0.01 * high else low, max(high, 1e-6) if high > -0.01 * low else 0)
     )

@@ -97,15 +97,16 @@ def section(optimum: Optimum, lang: Language) -> dict[str, Any]:
     from matplotlib.figure import Figure
 
     from drypit.report.drawing import embed
+    from drypit.report.site.ground.symbols import legend
 
     figure = Figure(figsize=(7, 3.6))
     panels = figure.subplots(1, 1 + bool(optimum.toes), squeeze=False, width_ratios=(3, 2)[: 1 + bool(optimum.toes)])[0]
     _draw_choice(panels[0], optimum, lang)
     if optimum.toes:
         _draw_toes(panels[1], optimum, lang)
-    figure.legend(loc="outside lower center", ncols=6)
+    legend(figure, 6)
     tables = [results.wells_table(optimum.comparison.three_d), toes_table(optimum)]
-    return {"findings": list(findings(optimum)), "tables": tables, "chart": embed(figure)}
+    return {"findings": list(findings(optimum)), "tables": tables, "chart": optimum.pool and embed(figure)}
 
 
 def _draw_choice(axes: "Axes", optimum: Optimum, lang: Language) -> None:

@@ -40,10 +40,12 @@ def design_finding(design: HandDesign) -> Text:
 def solution_finding(simulation: "Simulation") -> Text:
     shown = Shown(simulation.project)
     flow = f"{shown.rate(simulation.discharge)} {shown.rate_unit}"
-    surfaces = simulation.flow.outcome.surfaces
-    if surfaces and not simulation.discharge:
-        name = min(surfaces, key=surfaces.__getitem__)
-        flow = f"{shown.rate(-surfaces[name])} {shown.rate_unit}"
+    outcome = simulation.flow.outcome
+    inflows = {name: -rate for name, rate in outcome.surfaces.items()}
+    inflows |= {name: inflow for name, inflow in outcome.boundaries.items() if inflow > 0}
+    if inflows and not simulation.discharge:
+        name = max(inflows, key=inflows.__getitem__)
+        flow = f"{shown.rate(inflows[name])} {shown.rate_unit}"
         finding = Text(f'{flow} enters by "{name}".', f"「{name}」からの流入量は {flow} です。")
     else:
         finding = Text(f"The discharge is {flow}.", f"総揚水流量は {flow} です。")

@@ -115,11 +115,11 @@ def middle_of(wall: Barrier, part: Stretch) -> Floats:
 def directions(site: Layout) -> dict[str, Floats]:
     """Return the direction of each section through the centre, by its letter.
 
-    The first passes through a well. Unless the site is plain, a second lies across it, and others find what those miss.
+    The first passes through a well. Unless the site is plain or round, a second lies across it, and others find what those miss.
     """
     wells = [_eastward(xy) for xy in site.bore_xy if norm(xy) > 1e-3]
     found = [wells[0] if wells else np.array([1.0, 0.0])]
-    if not is_plain(site):
+    if not (is_plain(site) or site.symmetric):
         across = min(wells, key=lambda way: abs(way @ found[0]), default=found[0])
         found.append(across if abs(across @ found[0]) < 0.4 else _eastward(found[0][::-1] * [-1, 1]))
     reach = extent(site)
