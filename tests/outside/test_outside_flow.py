@@ -174,3 +174,24 @@ def test_slit_that_is_named_stops_the_water(tmp_path):
     )
     # Between the flow through the lower half alone and that with no sheet at all.
     assert 3 * 24e-4 / 12 < drypit.solve(project).boundaries["west"] < 0.95 * 3 * 48e-4 / 12
+
+
+def test_screen_that_joins_two_aquifers_under_rain_and_a_gradient(tmp_path):
+    project = drypit.Project(
+        ground={"top": 0, "water_level": 10, "radius_of_influence": 200, "gradient": (0.005, 0), "rainfall": 1e-8},
+        layers=[
+            {"name": "a", "thickness": 5, "k": 1e-4},
+            {"name": "b", "thickness": 0.5, "k": 1e-8},
+            {"name": "c", "thickness": 10, "k": 1e-3, "kv": 1e-4, "water_level": 12},
+        ],
+        wells=[WELL | {"screen": (-1, -9)}],
+    )
+    mesh = disc(tmp_path / "a.msh", 6, 200, [-5, -5.5, -15.5], prisms=True)
+    ours, theirs = drypit.solve(project), drypit.solve(project.replace({"mesh.file": mesh}))
+    error, places = (
+        (ours.error_estimate + theirs.error_estimate) * ours.wells[0].drawdown,
+        ([0.4, 3, 30], 0, [-2, -9, -2]),
+    )
+    assert theirs.wells[0].level == pytest.approx(ours.wells[0].level, abs=error)
+    assert theirs.head_at(*places) == pytest.approx(ours.head_at(*places), abs=error)
+    assert theirs.budget.top == pytest.approx(1e-8 * math.pi * 200**2, rel=1e-4)
