@@ -67,9 +67,10 @@ def extent(site: Layout) -> float:
     )
     # An open wall or drain may run on to the edge of the ground.
     works = max([works, *(min(x.outer.reach, 1.6 * works if site.pit else np.inf) for x in strips)])
-    reach = max((4 if site.surfaces else 1.5) * works, 0 if site.pit else site.radius / 4)
-    gaps = shapely.distance(shapely.Point(0, 0), [*_covered(site), *_shores(site)])
     points = [np.abs(point[:2]).max() for point in site.points.values()]
+    without_pit = min(site.radius / 4, 2 * max(points, default=0) or np.inf)
+    reach = max((4 if site.surfaces else 1.5) * works, 0 if site.pit else without_pit)
+    gaps = shapely.distance(shapely.Point(0, 0), [*_covered(site), *_shores(site)])
     nearby = [*(gap + reach / 4 for gap in gaps if gap < 2 * reach), *(1.25 * x for x in points if x < 1.5 * reach)]
     return float(min(max([reach, *nearby]), site.radius))
 
