@@ -120,7 +120,7 @@ class Columns:
 
 
 def _snapped(site: Layout, interfaces: Floats, z: ArrayLike) -> Floats:
-    wanted = np.zeros(len(interfaces)) + z
+    wanted = np.zeros(len(interfaces)) + np.asarray(z, dtype=float)
     if site.terrain.flat:
         return wanted
     nearest = interfaces[np.arange(len(interfaces)), np.abs(interfaces - wanted[:, None]).argmin(axis=1)]

@@ -43,8 +43,8 @@ def _refuse_features(site: Layout) -> None:
             "the ground does not end on a radius of influence all the way round.",
             "地盤の境界が影響圏の円ではありません。",
         ),
-        (site.waters, "it has no rivers.", "河川を扱えません。"),
-        (site.trenches, "it has no drains or wellpoint lines.", "排水溝やウェルポイントを扱えません。"),
+        (site.waters, "it cannot take rivers.", "河川を扱えません。"),
+        (site.trenches, "it cannot take drains or wellpoint lines.", "排水溝やウェルポイントを扱えません。"),
         (any(not x.closed for x in site.walls), "a wall does not close.", "閉合していない止水壁があります。"),
         (
             any(part.span or part.k is not None for wall in site.walls for part in wall.stretches),

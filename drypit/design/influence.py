@@ -95,7 +95,7 @@ def _next_to_edge(space: Space) -> tuple[Ints, Ints, Floats, Floats]:
     sides = sides[np.argsort(sides[:, 2])]
     cells, own = np.nonzero(np.isin(plan.cells[:, 3:], sides[:, 2]))
     first, last, middle = plan.xy[sides[np.searchsorted(sides[:, 2], plan.cells[cells, 3 + own])]].transpose(1, 0, 2)
-    columns = plan.cells[cells[:, None], 3 + (own[:, None] + [1, 2]) % 3]
+    columns = plan.cells[cells[:, None], 3 + (own[:, None] + np.arange(1, 3)) % 3]
     xy, along = plan.xy[columns], (last - first)[:, None]
     ratios = norm(middle)[:, None] / norm(xy) if space.site.round else cross(first[:, None], along) / cross(xy, along)
     # In a corner of the edge, one of the two may lie on the edge itself.

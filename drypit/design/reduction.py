@@ -75,7 +75,7 @@ def reduce(site: Layout) -> Reduction:
     """Return an `idealised` site as the method sees it, or raise `NotApplicable`."""
     if site.patches:
         raise NotApplicable(
-            Text("it has no zones, such as a grouted plug.", "地盤改良などの領域（zones）を扱えません。")
+            Text("it cannot take zones, such as a grouted plug.", "地盤改良などの領域（zones）を扱えません。")
         )
     if site.drains:
         raise NotApplicable(

@@ -15,7 +15,7 @@ from drypit.design.equivalent import WellRing
 from drypit.design.reduction import Reduction
 from drypit.model.barriers import Barrier
 from drypit.model.layout import Layout
-from drypit.model.shapes import Circle, Floats, Shape, norm, on_circle
+from drypit.model.shapes import Circle, Face, Floats, norm, on_circle
 from drypit.model.strata import Strata
 
 _PANELS = 120
@@ -103,7 +103,7 @@ class Refined:
         return in_pit, in_wells
 
     @staticmethod
-    def _interior(outline: Shape) -> Floats:
+    def _interior(outline: Face) -> Floats:
         """Return the centre, if it is inside."""
         return np.zeros((1, 2))[outline.distance(np.zeros((1, 2))) < 0]
 

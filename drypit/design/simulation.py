@@ -81,7 +81,7 @@ class Simulation:
     def influence(self) -> Influence | None:
         """What doubling the radius of influence would do: through time, at the report time when it matters most."""
         flows = self.history.flows if self.history else [self.flow]
-        flows = [self.flow, max(flows, key=lambda flow: (flow.budget.boundary, flow is self.flow))]
+        flows = [self.flow, max(flows, key=lambda flow: (flow.discharge > 0, flow.budget.boundary))]
         found = (influence(flow, partial(self._at_edge, flow)) for flow in dict.fromkeys(flows))
         return max(filter(None, found), key=lambda one: one.share, default=None)
 

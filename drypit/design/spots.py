@@ -16,9 +16,10 @@ _ROUND_A_ZONE = 40
 
 
 def along_the_edge(site: Layout, count: int = _ALONG) -> Floats:
-    """Return spots along the pit's outline, with one at each weak point of a wall there."""
+    """Return spots along the pit's outline, with one at each weak point and each end of a wall there."""
     assert site.pit is not None
     weak = [wall.inner.at(marks(wall)) for wall in site.walls if len(marks(wall))]
+    weak += [wall.inner.corners[[0, -1]] for wall in site.walls if not wall.closed]
     weak = [xy[site.pit.distance(xy) < limits.SNAP] for xy in weak]
     return in_ground(site, np.vstack([site.pit.around(count), *weak]))
 

@@ -48,8 +48,8 @@ def banks(space: Space) -> list[Contact]:
         if boundary.resistance is not None:
             assert isinstance(plan, Triangles)
             sides = plan.edge[plan.edge_sides == index]
-            lengths = np.outer(norm(plan.xy[sides[:, 0]] - plan.xy[sides[:, 1]]), [1 / 6, 1 / 6, 2 / 3])
-            lengths = np.bincount(sides.ravel(), lengths.ravel(), len(plan.xy))
+            shares = np.outer(norm(plan.xy[sides[:, 0]] - plan.xy[sides[:, 1]]), [1 / 6, 1 / 6, 2 / 3])
+            lengths = np.bincount(sides.ravel(), shares.ravel(), len(plan.xy))
             columns = np.flatnonzero(lengths)
             areas = lengths[columns, None] * lumped(space.heights_at(columns))
             heads = _beyond(space, columns, np.full(len(columns), index))

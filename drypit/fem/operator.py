@@ -30,7 +30,7 @@ class Pattern:
     def rows(self) -> Ints:
         return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
 
-    def entries(self, rows: Ints, columns: Ints) -> Ints:
+    def entries(self, rows: Ints, columns: Ints | Indices) -> Ints:
         """Return where these pairs are, which must all be in the pattern."""
         count = np.intp(len(self.starts))
         return np.searchsorted(self.rows * count + self.others, rows * count + columns)

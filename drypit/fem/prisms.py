@@ -183,7 +183,7 @@ class Prisms:
     def flow_into(self, chosen: np.ndarray, k: Floats, kv: Floats, drawdown: Floats) -> float:
         """Return the flow to the chosen nodes through ground of these conductivities. Only their rows are assembled."""
         pattern, levels, nodes = self.plan.matrices.pattern, drawdown.shape[1], self._nodes(k + kv)
-        nodes = nodes[chosen.any(axis=1)[self.plan.cells.ravel()[nodes]]]
+        nodes = nodes[np.isin(self.plan.cells.ravel()[nodes], chosen.nonzero()[0])]
         entries = np.unique(self._entries[nodes])
         bands = self._bands(
             nodes, np.searchsorted(entries, self._entries), len(entries), (k, kv, 0 * k), line_moments()
@@ -193,7 +193,7 @@ class Prisms:
 
     def _nodes(self, values: Floats) -> Ints:
         """Return the nodes of the cells in which these values are not all zero, in the order of their columns."""
-        nodes = np.flatnonzero(values.any(axis=1)[self.plan.regions.of_cells].repeat(6))
+        nodes = np.flatnonzero(np.count_nonzero(values, axis=1)[self.plan.regions.of_cells].repeat(6))
         return nodes[self.plan.cells.ravel()[nodes].argsort(kind="stable")]
 
     def _bands(

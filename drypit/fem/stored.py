@@ -62,7 +62,7 @@ class Stored(Columnar):
     def anchor(self, nodes: Ints, conductances: Floats) -> None:
         """Add, in place, a conductance from each of these nodes to a level of its own."""
         columns, levels = np.divmod(nodes, self.depth)
-        np.add.at(self.bands, (self.plan.pattern.entries(columns, columns), 2, levels), conductances)
+        np.add.at(self.bands[:, 2], (self.plan.pattern.entries(columns, columns), levels), conductances)
 
 
 def _by_entry(bands: Floats) -> Floats:

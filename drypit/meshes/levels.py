@@ -111,8 +111,7 @@ def _draining_range(site: Layout) -> tuple[float, float]:
         return math.inf, math.inf
     (top, base), ground = site.relief, site.ground
     wetted = site.surfaces or ground.rainfall or ground.leaky_top
-    waters = (*site.domain.boundaries, *(water.river for water in site.waters))
-    highest = max([site.strata.water_levels.max(), *(water.level for water in waters if water.level is not None)])
+    highest = max([site.strata.water_levels.max(), *site.open_levels])
     return max(site.lowest_head, base), top if wetted else min(highest, top)
 
 

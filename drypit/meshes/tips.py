@@ -50,8 +50,8 @@ def wall_tips(site: Layout, wall: Barrier, resolution: Resolution) -> list[Tip]:
             toe = max(local.strata.elevation(toe), local.strata.bounds[-1])
             # A toe that passes through an interface is close to it for a short way only.
             nearest = 0.15 * local.strata.thickness[local.strata.at(toe)] * bool(wall.crossings)
-            nearest = max(nearest, 1e-3 * local.strata.thickness.sum())
-            tips += [replace(x, xy=xy) for x in _column_tips(local, replace(wall, toe=toe), resolution, nearest)]
+            least = float(max(nearest, 1e-3 * local.strata.thickness.sum()))
+            tips += [replace(x, xy=xy) for x in _column_tips(local, replace(wall, toe=toe), resolution, least)]
     return tips + _defect_tips(site, wall, resolution)
 
 
@@ -77,7 +77,8 @@ def _column_tips(site: Layout, wall: Barrier, resolution: Resolution, nearest: f
         tight, loose = sorted(_ease(site, layer) for layer in _either_side(site, z))
         share = leakage * (wall.k / (wall.k + tight) - wall.k / (wall.k + loose))
         if share > 0:
-            tips.append(Tip(z, *2 * [0.7 * resolution.tip * _leaky_height(site, wall) / share]))
+            size = 0.7 * resolution.tip * _leaky_height(site, wall) / share
+            tips.append(Tip(z, size, size))
     return tips
 
 
@@ -120,7 +121,7 @@ def patch_tips(site: Layout, resolution: Resolution) -> list[Tip]:
         strata = site.strata_at(xy)
         z = min(water.bed, strata.bounds[0])
         # The bed resists like this much more ground, which rounds off the flow at the banks.
-        as_ground = strata.kv[strata.at(z - 1e-7)] * water.river.resistance
+        as_ground = float(strata.kv[strata.at(z - 1e-7)]) * water.river.resistance
         tips.append(Tip(z, max(3 * resolution.tip * depth, as_ground / resolution.fineness**2), math.inf, xy))
     return tips
 

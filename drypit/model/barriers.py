@@ -82,7 +82,7 @@ class Barrier:
     def samples(self) -> Floats:
         """Chainages close together along the whole wall, with some in every stretch."""
         own = [x.start + share * x.length for x in self.stretches for share in (1e-6, 0.5, 1 - 1e-6)]
-        knots = [] if self.profile is None else self.profile[:, 0]
+        knots = np.zeros(0) if self.profile is None else self.profile[:, 0]
         even = np.linspace(0, self.inner.length, _SAMPLES)
         return np.unique([*even, *np.mod(own, self.inner.length), *knots])
 
@@ -116,7 +116,9 @@ class Barrier:
         """Return the toe as it would be without the panels."""
         if self.profile is None:
             return np.full(np.shape(chainage), self.toe)
-        return np.interp(chainage, *self.profile.T, period=self.inner.length if self.closed else None)
+        return np.interp(
+            chainage, self.profile[:, 0], self.profile[:, 1], period=self.inner.length if self.closed else None
+        )
 
     def toe_at(self, chainage: Floats) -> Floats:
         toes = self.usual_toe(chainage)

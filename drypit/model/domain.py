@@ -59,6 +59,7 @@ def domain_of(ground: Ground, boundaries: Sequence[Boundary], origin: Floats, ke
         shape = Polygon(Circle(shape.radius * math.sqrt(turn / math.sin(turn))).around(_SIDES))
     area, lines = shapely.Polygon(shape.corners), []
     for boundary in boundaries:
+        assert boundary.line is not None
         with naming(f'boundaries "{boundary.name}"'):
             area, line = _cut(area, Line(snap(Line.tidy(boundary.line).corners - origin)), shapely.Point(kept))
         lines.append(line)

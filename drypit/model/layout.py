@@ -155,8 +155,13 @@ class Layout:
         if any(self.ground.gradient):
             rises = self.rise(self.domain.shape.corners)
             levels = [level + float(rise) for level in levels for rise in (rises.min(), rises.max())]
-        waters = (*self.domain.boundaries, *(water.river for water in self.waters))
-        return *levels, *(water.level for water in waters if water.level is not None)
+        return *levels, *self.open_levels
+
+    @property
+    def open_levels(self) -> list[float]:
+        """The levels of the boundaries and rivers that have one of their own."""
+        levels = [*(edge.level for edge in self.domain.boundaries), *(water.river.level for water in self.waters)]
+        return [level for level in levels if level is not None]
 
     @cached_property
     def outside_levels(self) -> list[float]:

@@ -74,7 +74,7 @@ class Project(Record):
             raise InputError(f"wells: {count} are over the limit of {limits.WELLS}. Give fewer.")
         for table in ("layers", "boreholes", "zones", "walls", "wells", "drains", "points", "surfaces"):
             check_names(table, [item.name for item in getattr(self, table) if item.name])
-        check_names("boundaries and rivers", [item.name for item in (*self.boundaries, *self.rivers)])
+        check_names("boundaries and rivers", [x.name for x in self.boundaries] + [x.name for x in self.rivers])
         names = [layer.name for layer in self.layers]
         for name in (self.pit and self.pit.drained_layers) or ():
             if name not in names:

@@ -28,8 +28,8 @@ def refusal(project):
     [
         ({"ground.outline": [(-90, -90), (90, -90), (90, 90), (-90, 90)]}, "does not end on a radius"),
         ({"boundaries": [{"name": "B", "line": LINE, "kind": "no-flow"}]}, "does not end on a radius"),
-        ({"rivers": [{"name": "R", "line": LINE, "width": 5, "resistance": "1 d"}]}, "no rivers"),
-        ({"drains": [{"name": "D", "outline": SQUARE, "width": 0.2, "screen": (0, -5), "level": -3}]}, "no drains"),
+        ({"rivers": [{"name": "R", "line": LINE, "width": 5, "resistance": "1 d"}]}, "take rivers"),
+        ({"drains": [{"name": "D", "outline": SQUARE, "width": 0.2, "screen": (0, -5), "level": -3}]}, "take drains"),
         ({"walls.0.line": [(0, 0), (30, 0), (30, 20)]}, "does not close"),
         ({"walls.0.defects": [{"at": (15, 0), "width": 0.2}]}, "a defect"),
         ({"walls.0.panels": [{"between": [(5, 0), (9, 0)], "k": 1e-6}]}, "a k of its own"),
@@ -83,7 +83,7 @@ def test_a_plug_that_fills_the_pit_is_axisymmetric():
     plug = {"name": "plug", "span": (-7, -9), "k": 1e-9}
     project = dug_pit(zones=[plug], **{"walls.0.k": 1e-14, "walls.0.toe": -9, "wells.DW.screen": (0, -7)})
     assert drypit.solve(project, "axisymmetric").discharge == approx(30 * 20 * 1e-9 * 8 / 2, rel=0.005)
-    assert warned(drypit.simplified_design(project), "it has no zones")
+    assert warned(drypit.simplified_design(project), "cannot take zones")
 
 
 def test_sheet_piles_leak_by_their_resistance():

@@ -121,6 +121,16 @@ def test_a_field_that_is_linear_is_read_exactly_between_sloping_interfaces():
     assert least.pointwise.drawdown == approx(11, abs=0.02)
 
 
+def test_sand_that_has_run_dry_on_rising_silt_counts_as_drained():
+    changes = {"ground.unconfined": True, "ground.water_level": -1, "walls": None, "pit.formation_level": None}
+    project = sloping(dug_pit(**changes, **{"wells.DW.at": (0.5, 10)}), lambda x, y: [0, -10 + x / 5, -13, -20])
+    space = Problem(layout_of(project)).mesh(Resolution(-1))
+    silt = space.elevations[:, space.interfaces[1], None] + np.zeros(space.shape)
+    for film, least in ((0.05, 6), (0.5, 2.5)):
+        head = np.maximum(silt + film, -7)
+        assert Survey(project, space)(-1 - head, head).governing.drawdown == approx(least)
+
+
 @pytest.mark.parametrize(
     "wall",
     [

@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+import shapely
 
 from drypit.design.checks.floor import COVER
 from drypit.design.checks.gauges import Gauge, Safety
 from drypit.design.checks.prisms import sides_of
-from drypit.design.spots import along_the_edge
 from drypit.language import Text
+from drypit.model import limits
 from drypit.model.barriers import Barrier, Stretch
 from drypit.model.layout import Layout
 
@@ -62,10 +63,10 @@ def _about_walls(site: Layout, walls: list[Barrier]) -> Iterator[Text]:
             f"{wall.label}: in places its toe ({wall.toe:g} m) is not below the floor. Boiling is checked only where it is.",
             f"止水壁（{wall.label}）: 先端（{wall.toe:g} m）が床付け面に達しない区間があり、その区間のボイリングは照査していません。",
         )
-    if site.pit_face is None:
-        edge = along_the_edge(site)
-        if (np.min([wall.gaps(edge) for wall in walls], axis=0) > 0.1).any():
-            yield Text(
-                "Walls line only a part of the pit. Boiling is checked along them, but not round their ends, nor on the open sides.",
-                "止水壁は掘削域の一部だけを囲んでいます。ボイリングは壁沿いのみ照査し、壁の端部と壁のない側は対象外です。",
-            )
+    assert site.pit is not None
+    lined = shapely.union_all([wall.footprint for wall in walls]).buffer(1.2 * limits.SNAP)
+    if site.pit_face is None and not lined.covers(shapely.LinearRing(site.pit.corners)):
+        yield Text(
+            "Walls line only a part of the pit. Boiling is checked along them, but not round their ends, nor on the open sides.",
+            "止水壁は掘削域の一部だけを囲んでいます。ボイリングは壁沿いのみ照査し、壁の端部と壁のない側は対象外です。",
+        )

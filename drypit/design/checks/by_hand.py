@@ -32,7 +32,7 @@ def _factor(check: Check, project: Project) -> float | None:
     That level is not known without a model where a river or a boundary has one of its own.
     """
     site = layout_of(project)
-    if any(water.level is not None for water in (*project.rivers, *project.boundaries)):
+    if site.open_levels:
         return None
     floor, xy = site.formation_level, np.array([[check.x, check.y]]) - site.origin
     assert floor is not None and check.z is not None

@@ -52,6 +52,7 @@ def beside_walls(space: Space, site: Layout, sides: list[Side]) -> tuple[Places,
     """Return places on the faces, and the toe at each. None if no wall reaches below the floor."""
     along = [_along(site, side) for side in sides]
     toes = np.concatenate([np.zeros(0), *map(Side.toes, sides, along)])
+    assert site.formation_level is not None
     kept = toes < site.formation_level
     return (Places.at(space, np.vstack(along)[kept]), _one_for_all(toes[kept])) if kept.any() else None
 

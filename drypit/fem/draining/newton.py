@@ -26,7 +26,7 @@ class Stalled(SolveError):
         space = balance.network.space
         column, level = np.unravel_index(balance.felt.argmax(), space.shape)
         x, y = space.plan.xy[column] + space.site.origin
-        layer = space.site.strata.names[space.layers[min(level // 2, len(space.layers) - 1)]]
+        layer = space.site.strata.names[space.layers[min(int(level) // 2, len(space.layers) - 1)]]
         z = space.elevations[column, level]
         super().__init__(
             f'the heads did not converge near ({x:z.1f}, {y:z.1f}, {z:z.2f}), in "{layer}". '
