@@ -9,13 +9,20 @@ import threading
 from contextlib import ContextDecorator
 from functools import cache
 
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import LibController, ThreadpoolController
 
 
 @cache
 def _libraries(*, with_scipy: bool) -> ThreadpoolController:
     """Search again once scipy has loaded a BLAS of its own."""
     return ThreadpoolController().select(user_api="blas")
+
+
+def _set(library: LibController, count: int) -> None:
+    library.set_num_threads(count)
+    # From threadpoolctl 3.8 on, no other thread can set OpenBLAS until this one lets go.
+    if let_go := getattr(library, "clear_controlling_thread", None):
+        let_go()
 
 
 class _Alone(ContextDecorator):
@@ -27,14 +34,18 @@ class _Alone(ContextDecorator):
     def __enter__(self) -> None:
         with self._lock:
             if not self._inside:
-                self._before = _libraries(with_scipy="scipy.linalg" in sys.modules).limit(limits=1)
+                libraries = _libraries(with_scipy="scipy.linalg" in sys.modules).lib_controllers
+                self._before = [(library, library.num_threads) for library in libraries]
+                for library in libraries:
+                    _set(library, 1)
             self._inside += 1
 
     def __exit__(self, *error: object) -> None:
         with self._lock:
             self._inside -= 1
             if not self._inside:
-                self._before.restore_original_limits()
+                for library, count in self._before:
+                    _set(library, count)
 
 
 without_blas_threads = _Alone()

@@ -11,6 +11,7 @@ from drypit.design.columns import HAIR, Columns
 from drypit.design.drained import Least, Shortfall, Span, drained_spans, named_layers
 from drypit.design.places import Places
 from drypit.design.spots import along_the_edge
+from drypit.fem.draining.readings import perches
 from drypit.fem.plans import Rings
 from drypit.fem.space import Space
 from drypit.model.project import Project, layout_of
@@ -57,7 +58,13 @@ class Drained:
         """Return the levels at each place that have drained on to a tight layer and can fall no further, if any can."""
         if not self._site.ground.unconfined or self._site.has_soils:
             return None
-        return np.asarray(self.places.matrix @ head < self._damp_levels)
+        matrix, space = self.places.matrix, self.places.space
+        heads = matrix @ head
+        if space.slopes is not None:
+            # An element astride the shore has a kink, which must not lift water above that of its wet nodes.
+            wet = np.where(head < perches(space) + _DAMP, -np.inf, head)
+            heads = np.minimum(heads, np.maximum.reduceat(wet[matrix.indices], matrix.indptr[:-1]))
+        return np.asarray(heads < self._damp_levels)
 
     @cached_property
     def _damp_levels(self) -> Floats:

@@ -26,6 +26,9 @@ from drypit.model.joints import runs
 from drypit.model.layout import Layout
 from drypit.model.shapes import Floats, Ints
 
+QUARTERS = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]])
+"""A six-node triangle as four plain ones."""
+
 
 @dataclass(frozen=True, eq=False)
 class PlanMesh:

@@ -136,12 +136,9 @@ def windows(site: Layout) -> Iterator[tuple[int, Floats, float]]:
 
 def _pinch_outs(site: Layout) -> Iterator[tuple[int, shapely.Geometry, float]]:
     """Yield each place where a layer is absent, with the scale of the flow through it: infinite unless it is a window."""
-    kv, depth = site.strata.kv, float(site.strata.thickness.sum())
-    for layer in () if site.terrain.flat else range(len(site.layers)):
-        absent = site.terrain.absence(layer, site.radius + float(norm(site.terrain.xy).max()))
-        window = kv[layer] < 0.1 * min(kv[:layer].max(initial=0), kv[layer + 1 :].max(initial=0))
-        for part in () if absent.is_empty else shapely.get_parts(absent):
-            yield layer, part, max(0.6 * _breadth(part), 0.1 * depth) if window else np.inf
+    depth = float(site.strata.thickness.sum())
+    for layer, part, window in site.terrain.pinch_outs(site.strata.kv, site.radius):
+        yield layer, part, max(0.6 * _breadth(part), 0.1 * depth) if window else np.inf
 
 
 def _breadth(area: shapely.Geometry) -> float:

@@ -31,6 +31,7 @@ def doubts(project: Project) -> list[Text]:
         *(doubt for layer in project.layers for doubt in _of_layer(layer)),
         *_of_zones(project),
         *_of_logs(project),
+        *_of_windows(project),
         *_of_resistances(project),
         *_of_structures(project),
     ]
@@ -123,6 +124,23 @@ def _of_logs(project: Project) -> Iterator[Text]:
             "they are at the edge of that area, whatever their dip.",
             f"掘削域がボーリング孔に囲まれた範囲から最大 {beyond:.3g} m はみ出しています。"
             "その部分の地層は、傾斜によらず範囲の縁と同じとみなしました。",
+        )
+
+
+def _of_windows(project: Project) -> Iterator[Text]:
+    """Point out an aquitard that logs lack, but which is open over no area. Its leak is then too low, and mesh-bound."""
+    site = layout_of(project)
+    parts = site.terrain.pinch_outs(site.strata.kv, site.radius)
+    for layer, part in {layer: part for layer, part, window in parts if window and not part.area}.items():
+        name = site.strata.names[layer]
+        holes = ", ".join(
+            hole.name for hole in project.boreholes if part.distance(shapely.Point(hole.at - site.origin)) < limits.SNAP
+        )
+        yield Text(
+            f'layers "{name}": it is missing at {holes}, but the logs nearby close it over all but a point or a line. A '
+            "real window is wider, and may let in far more water. Add logs without the layer, to give the window a size.",
+            f"地層「{name}」: {holes} で欠けていますが、周囲の柱状図により欠損は点または線だけになっています。"
+            "実際の欠損部は広く、流入量はずっと多いおそれがあります。この層のない柱状図を加えて、欠損の範囲を与えてください。",
         )
 
 

@@ -51,6 +51,13 @@ class Terrain:
         absent = net.values[:, layer] - net.values[:, layer + 1] < limits.TOLERANCE
         return shapely.union_all([shape for corners, shape in net.pieces(reach) if absent[corners].all()])
 
+    def pinch_outs(self, kv: Floats, radius: float) -> Iterator[tuple[int, shapely.Geometry, bool]]:
+        """Yield each layer and place where it is absent, and whether that is a window between looser layers."""
+        for layer in () if self.flat else range(len(kv)):
+            absent = self.absence(layer, radius + float(norm(self.xy).max()))
+            window = kv[layer] < 0.1 * min(kv[:layer].max(initial=0), kv[layer + 1 :].max(initial=0))
+            yield from ((layer, part, bool(window)) for part in shapely.get_parts(absent) if not part.is_empty)
+
 
 class _Net:
     """Linear interpolation between points, which may be as few as one or all in line."""

@@ -119,6 +119,14 @@ def test_an_unlikely_input_draws_a_warning(changes, words):
     assert any(words in text and text.ja for text in doubts(dug_pit(**changes)))
 
 
+@pytest.mark.parametrize(("lacking", "named"), [(1, "B1,"), (2, "B1, B2,"), (3, None)])
+def test_a_window_without_an_area_draws_a_warning(lacking, named):
+    places = [(10, 5), (20, 5), (15, 15), (-40, -40), (70, -35), (75, 60), (-45, 65)]
+    project = sloping(dug_pit(), lambda x, y: [0, -10, -10 if (x, y) in places[:lacking] else -13, -20], places)
+    found = [text for text in doubts(project) if "real window" in text]
+    assert [f'"silt": it is missing at {named}' in text for text in found] == ([True] if named else [])
+
+
 def test_a_likely_site_draws_none():
     short = [hole | {"base": None, "end": -15} for hole in logs(dug_pit(), tilt)]
     unused = {"ground.top": None, "layers.sand.thickness": None}

@@ -126,9 +126,12 @@ def test_sand_that_has_run_dry_on_rising_silt_counts_as_drained():
     project = sloping(dug_pit(**changes, **{"wells.DW.at": (0.5, 10)}), lambda x, y: [0, -10 + x / 5, -13, -20])
     space = Problem(layout_of(project)).mesh(Resolution(-1))
     silt = space.elevations[:, space.interfaces[1], None] + np.zeros(space.shape)
+    in_pit = (space.site.pit.distance(space.plan.xy) < 0)[space.plan.cells].any(axis=1)
+    fall = np.ptp(space.plan.xy[space.plan.cells[in_pit], 0], axis=1).max() / 5
     for film, least in ((0.05, 6), (0.5, 2.5)):
         head = np.maximum(silt + film, -7)
-        assert Survey(project, space)(-1 - head, head).governing.drawdown == approx(least)
+        # A parabola through the kink at the shore is out by up to an eighth of the fall across its element.
+        assert Survey(project, space)(-1 - head, head).governing.drawdown == approx(least, abs=fall / 8)
 
 
 @pytest.mark.parametrize(

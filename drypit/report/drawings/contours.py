@@ -10,9 +10,9 @@ from matplotlib.tri import Triangulation
 
 from drypit.fem.plans import Rings, Triangles
 from drypit.fem.space import Space
+from drypit.meshes.plan import QUARTERS
 from drypit.model.shapes import Circle, Floats, Ints
 
-_QUARTERS = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]])
 _SIDES = np.array([[0, 1], [1, 2], [2, 0]])
 _STILL = 1e-4
 """Metres of drawdown below which there is nothing to draw."""
@@ -63,14 +63,14 @@ def _circles(plan: Rings, values: Floats) -> Iterator[tuple[float, Floats]]:
 def _finer(cells: Ints, nodes: Floats) -> tuple[Floats, Ints]:
     """Return the nodes and the corners of 16 flat triangles for each quadratic one."""
     corners = np.vstack([np.eye(3), np.eye(3)[_SIDES].mean(axis=1)])
-    shares = corners[_QUARTERS][:, _SIDES].mean(axis=2).reshape(-1, 3)
+    shares = corners[QUARTERS][:, _SIDES].mean(axis=2).reshape(-1, 3)
     shapes = np.hstack([shares * (2 * shares - 1), 4 * shares[:, _SIDES].prod(axis=2)])
-    quarters = cells[:, _QUARTERS].reshape(-1, 3).astype(np.int64)
+    quarters = cells[:, QUARTERS].reshape(-1, 3).astype(np.int64)
     sides = np.sort(quarters[:, _SIDES], axis=2) @ [len(nodes), 1]
     _, first, numbers = np.unique(sides.ravel(), return_index=True, return_inverse=True)
     added = np.einsum("sn,cnv->csv", shapes, nodes[cells]).reshape(-1, nodes.shape[1])[first]
     sixes = np.hstack([quarters, len(nodes) + numbers.reshape(-1, 3)])
-    return np.vstack([nodes, added]), sixes[:, _QUARTERS].reshape(-1, 3)
+    return np.vstack([nodes, added]), sixes[:, QUARTERS].reshape(-1, 3)
 
 
 def _lighter(xy: Floats) -> Floats:

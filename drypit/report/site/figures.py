@@ -19,6 +19,7 @@ from drypit.fem.flow import Flow
 from drypit.fem.plans import Triangles
 from drypit.fem.space import down_columns
 from drypit.language import Language, Text, translate
+from drypit.meshes.plan import QUARTERS
 from drypit.model.layout import Layout
 from drypit.model.project import layout_of
 from drypit.model.shapes import Floats
@@ -27,8 +28,6 @@ from drypit.report.site.ground import plan, sections, symbols, traces
 from drypit.report.site.ground.profiles import Profile, built, planned
 from drypit.report.site.results import DRAWDOWN, HEAD
 from drypit.report.table import with_unit
-
-_QUARTERS = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]])
 
 
 def shades(flow: Flow) -> Floats:
@@ -97,7 +96,7 @@ def plan_figure(simulation: Simulation, lang: Language, *, of_head: bool = False
     x, y = (mesh.xy + site.origin).T
     figure = Figure(figsize=(7, 5.6))
     axes = figure.subplots()
-    whole = Triangulation(x, y, mesh.cells[:, _QUARTERS].reshape(-1, 3))
+    whole = Triangulation(x, y, mesh.cells[:, QUARTERS].reshape(-1, 3))
     if of_head:
         near = values[mesh.cells[in_view.any(axis=1)]]
         heads = np.asarray(MaxNLocator(16).tick_values(near.min(), near.max() + 1e-6))
@@ -113,7 +112,7 @@ def plan_figure(simulation: Simulation, lang: Language, *, of_head: bool = False
             low, high = (int(0.3 * len(seen)), -1) if of_head else (0, int(0.7 * len(seen)))
             count = int(np.clip(150 * (seen[high] - seen[low]) / spread, 2, 8))
             levels = MaxNLocator(count).tick_values(seen[low], seen[high] + 1e-6)
-            part = Triangulation(x, y, mesh.cells[mesh.zones == zone][:, _QUARTERS].reshape(-1, 3))
+            part = Triangulation(x, y, mesh.cells[mesh.zones == zone][:, QUARTERS].reshape(-1, 3))
             lines = axes.tricontour(part, values, levels=levels, colors=INK, linewidths=0.5, linestyles="-")
             _label_contours(axes, lines, site.origin, reach, taken)
     _draw_site(axes, simulation, lang)
