@@ -100,6 +100,17 @@ def test_the_program_equals_exhaustive_search_from_any_start(seed):
         assert (proof.best.cost / 1e3, proof.cost / 1e3) == approx((min(sets.values()),) * 2, rel=3e-4)
 
 
+def test_the_nearest_scheme_has_no_idle_well():
+    places = scattered(0, 12)
+    program = program_of(places, 4.6, 1, 0)
+    program.gains[0] = 0  # No well reaches this place, which misses by 4 m.
+    program.margins[0] = -4
+    search = Search(program, np.column_stack([places.real, places.imag]), quiet)
+    crowded = search.tried(range(12))
+    lean = search.without_idle(crowded)
+    assert len(lean.wells) < 12 and (lean.flows > 0).all() and lean.cost == approx(crowded.cost)
+
+
 @pytest.mark.parametrize("seed", range(2))
 def test_with_failures_the_bounds_hold_where_not_every_set_is_tried(seed, monkeypatch):
     monkeypatch.setattr(searching, "_FEW_SETS", 0)

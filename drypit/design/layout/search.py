@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from drypit.design.layout.program import Program, Setting, set_wells
+from drypit.design.layout.program import SLACK, Program, Setting, set_wells
 from drypit.fem.flow import Progress
 from drypit.model.shapes import Floats, Ints, norm
 
@@ -47,7 +47,7 @@ class Search:
             if fewer.shortfall:
                 break
             best = fewer
-        return self._polished(best)
+        return self.without_idle(self._polished(best))
 
     def grown(self, start: Sequence[int]) -> Setting:
         """Add the most promising well until the limits are met, or nothing more helps."""
@@ -97,6 +97,14 @@ class Search:
         shared, added = shared[free[shared]], added[free[added]]
         of_kinds = added[np.unique(program.kinds[added], return_index=True)[1]]
         return np.union1d(shared[:_PROMISING], of_kinds)
+
+    def without_idle(self, setting: Setting) -> Setting:
+        """Leave out of a setting that falls short the wells that do not run, unless it is then worse."""
+        busy = [well for well, flow in zip(setting.wells, setting.flows, strict=True) if flow > SLACK]
+        if not setting.shortfall or not busy:
+            return setting
+        lean = self.tried(busy)
+        return lean if lean.shortfall <= setting.shortfall + 0.05 * self.program.blur else setting
 
     def _dropped(self, setting: Setting) -> Setting:
         rests = ([other for other in setting.wells if other != well] for well in setting.wells)
