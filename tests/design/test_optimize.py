@@ -20,6 +20,7 @@ from drypit.design.layout.program import Program
 from drypit.design.layout.proof import prove
 from drypit.design.layout.search import Search
 from drypit.design.layout.surrogate import Surrogate
+from drypit.report.site.results import comparison_table
 
 EDGE = 20 * np.exp(1j * np.linspace(0, 2 * math.pi, 72, endpoint=False))
 
@@ -190,6 +191,8 @@ def test_relief_and_recharge_wells_are_added_only_where_they_are_needed():
     assert result.passed and [well.name for well in result.three_d.wells] == ["DW-1", "relief-1", "recharge-1"]
     assert result.three_d.wells[2].y == 52 and result.three_d.wells[2].rate < 0
     assert result.three_d.head_at(0, 25, -8) + 8 == approx((0.5 * 17 + 6 * 19 + 2 * 17) / 9.81 / 1.1, abs=0.05)
+    labels = [row[0] for row in comparison_table(result._detail).rows]
+    assert not any("centre" in label or "Required" in label for label in labels)  # Both would be of the deep aquifer.
 
 
 def test_in_ground_that_drains_it_iterates_to_dupuits_discharge():

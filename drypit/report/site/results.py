@@ -124,14 +124,14 @@ def comparison_table(comparison: Comparison) -> Table:
         row(
             with_unit(CENTRE, "m"),
             given.centre_drawdown if given else None,
-            lambda x: x.centre_drawdown,
+            _centre_drawdown,
             fixed,
         ),
         row(with_unit(LEAST, "m"), None, lambda x: x.least.governing.drawdown if x.least else None, fixed),
         row(
             with_unit(REQUIRED_DISCHARGE, shown.rate_unit),
             design.required_discharge,
-            _required_discharge,
+            _required_discharge if design.reduction or rounded else lambda _: None,
             shown.rate,
         ),
         [
@@ -149,6 +149,12 @@ def comparison_table(comparison: Comparison) -> Table:
     methods = (SIMPLIFIED, MODELS["axisymmetric"])
     gaps = (Text(f"{name} vs 3-D", f"{name.ja}の差") for name in methods)
     return Table(Text("The three methods", "三つの方法の比較"), ("", *methods, MODELS["3d"], *gaps), rows)
+
+
+def _centre_drawdown(simulation: Simulation) -> float | None:
+    """It is read at the screens that yield most. Where those are relief wells', it says nothing of the pit's ground."""
+    centre, least = simulation.centre_drawdown, simulation.least
+    return None if centre is not None and least and centre < 0.95 * least.pointwise.drawdown else centre
 
 
 def _required_discharge(simulation: Simulation) -> float | None:
