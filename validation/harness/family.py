@@ -12,7 +12,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 FOLDER = Path(__file__).parents[1]
-_ORDER = ("deepwell", "checks", "pumping", "unconfined", "slug", "infiltration", "solver")
+_ORDER = ("deepwell", "checks", "pumping", "unconfined", "slug", "infiltration", "solver", "ground")
 
 Row = Mapping[str, Any]
 Data = Mapping[str, pd.DataFrame]
