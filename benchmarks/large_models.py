@@ -99,7 +99,8 @@ def peer(seconds_each: float) -> None:
 
     ngsolve.SetNumThreads(thread_count())
     run = linear_with_pyamg(Prisms.of(layout_of(PROJECT), MILLION, MILLION, linear=True))
-    (_, unknowns), seconds = medians({"peer": run}, repeats=2)["peer"]
+    start, (_, unknowns) = time.perf_counter(), run()  # Once, since it takes minutes.
+    seconds = time.perf_counter() - start
     print(f"{'NGSolve + pyamg':30}{unknowns:12,}{'':11}{seconds:9.2f}{'':9}{seconds / unknowns / seconds_each:27.2f}")
 
 

@@ -6,12 +6,10 @@ import numpy as np
 from scipy import sparse
 
 from drypit.meshes.levels import levels
-from drypit.meshes.plan import Sketch, plan_mesh
+from drypit.meshes.plan import QUARTERS, Sketch, plan_mesh
 from drypit.meshes.resolution import Resolution
 from drypit.model.layout import Layout
 from drypit.model.shapes import Floats, Ints, norm
-
-_QUARTERS = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +29,7 @@ class Prisms:
         """With `linear`, each quadratic prism becomes eight, on the same nodes."""
         mesh, z = plan_mesh(site, Sketch.of(site, Resolution(step))), levels(site, Resolution(depth_step))
         if linear:
-            return cls(site, mesh.xy, z, mesh.cells[:, _QUARTERS].reshape(-1, 3), mesh.zones.repeat(4), ())
+            return cls(site, mesh.xy, z, mesh.cells[:, QUARTERS].reshape(-1, 3), mesh.zones.repeat(4), ())
         corners, triangles = np.unique(mesh.cells[:, :3], return_inverse=True)
         middles, first = np.unique(mesh.cells[:, 3:], return_index=True)
         ends = np.sort(np.stack([triangles, np.roll(triangles, -1, axis=1)]).reshape(2, -1)[:, first], axis=0)

@@ -6,6 +6,7 @@ The change between two meshes then bounds the error of the finer one, with a mar
 
 import math
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,11 +17,14 @@ from drypit.fem.flow import Flow, Progress, still
 from drypit.fem.plans import Triangles
 from drypit.fem.problems import Problem, check_size
 from drypit.fem.space import Space
+from drypit.fem.threads import limited, thread_count
 from drypit.fem.transient import History
 from drypit.meshes.resolution import Resolution
 from drypit.model.shapes import Floats
 
 _LAST_STEP = 8
+_SIDE_BY_SIDE = range(200_000, 3_000_000)
+"""The unknowns of a second mesh whose solve leaves cores idle enough for the first, and memory to spare."""
 
 Readings = Callable[[Flow], Floats]
 """Returns the drawdowns and heads that must converge, besides those in the wells."""
@@ -39,17 +43,12 @@ class _Figures:
 @without_blas_threads
 def refine(problem: Problem, readings: Readings, accuracy: float, progress: Progress) -> tuple[Flow | History, float]:
     """Return the solution and its estimated error, which exceeds `accuracy` only if no finer mesh fits."""
-    step = problem.first_step
-    coarse, fine = problem.mesh(Resolution(step)), problem.mesh(Resolution(step + 1))
+    step = problem.first_step + 1
+    coarse, fine = problem.mesh(Resolution(step - 1)), problem.mesh(Resolution(step))
     check_size(math.prod(fine.shape), memory_needed(fine))
-    # The first mesh only serves to judge the second, and its own error is far above this.
-    rough = problem if problem.site.drains else replace(problem, tolerance=1e-5)
-    result = _solve(rough, coarse, step, None, progress, "")
-    figures, error = _figures(result, readings), math.inf
+    guide, result = _first_two(problem, coarse, fine, progress)
+    figures = _figures(guide, readings)
     while True:
-        step += 1
-        guide = result
-        result = _solve(problem, fine, step, guide, progress, f", error so far {error:.2%}" if error < 1 else "")
         before, figures = figures, _figures(result, readings)
         error = max(_change(before, figures) * fine.caution, Resolution(step).nominal_error)
         if isinstance(result, History) and isinstance(guide, History) and len(problem.landmarks(result)):
@@ -65,6 +64,25 @@ def refine(problem: Problem, readings: Readings, accuracy: float, progress: Prog
             return result, error
         if math.prod(fine.shape) > problem.most_unknowns:
             return result, error
+        step, guide = step + 1, result
+        result = _solve(problem, fine, step, guide, progress, f", error so far {error:.2%}" if error < 1 else "")
+
+
+def _first_two(
+    problem: Problem, coarse: Space, fine: Space, progress: Progress
+) -> tuple[Flow | History, Flow | History]:
+    """Return the results on the two coarsest meshes."""
+    site, step = problem.site, problem.first_step
+    # The first mesh only serves to judge the second, and its own error is far above this.
+    rough = problem if site.drains else replace(problem, tolerance=1e-5)
+    needs_guide = site.drains or site.times is not None
+    if needs_guide or site.outside or thread_count() == 1 or fine.unknowns not in _SIDE_BY_SIDE:
+        guide = _solve(rough, coarse, step, None, progress, "")
+        return guide, _solve(problem, fine, step + 1, guide, progress, "")
+    with ThreadPoolExecutor(1) as pool:
+        first = pool.submit(limited(1)(rough.solve), coarse, Resolution(step), lambda _: None)
+        second = _solve(problem, fine, step + 1, None, progress, "")
+        return first.result(), second
 
 
 def _solve(

@@ -67,6 +67,12 @@ def test_the_outer_face_is_the_mitred_offset(name):
     assert expected.symmetric_difference(shapely.Polygon(wall.outer.corners)).area < 0.005 * wall.footprint.area
 
 
+def test_two_meshes_solved_side_by_side_give_the_same_numbers(monkeypatch):
+    expected = drypit.solve(small_pit()).to_dict()
+    monkeypatch.setattr("drypit.fem.refinement._SIDE_BY_SIDE", range(10**9))
+    assert drypit.solve(small_pit()).to_dict() == expected
+
+
 def test_meshing_off_the_main_thread():
     expected = drypit.solve(small_pit()).discharge
     with ThreadPoolExecutor(3) as pool:
