@@ -17,7 +17,7 @@ import drypit
 from drypit.fem.factors import pattern
 from drypit.fem.threads import thread_count
 from drypit.model.project import layout_of
-from drypit.report.drawing import BLUE, GREEN, GREY, INK, ORANGE, RED, styled
+from drypit.report.drawing import BLUE, GREEN, GREY, INK, ORANGE, RED, label_log_axis, styled
 
 ROOT = Path(__file__).parents[1]
 # In m³/s: by an independent Bessel series, good to 0.05 %, and by an independent finite-element program, good to 0.1 %.
@@ -78,6 +78,8 @@ def draw(results: dict[str, Points]) -> None:
             axes.axhline(100 * WANTED[name], color=GREY, linestyle=":")
             axes.set(title=name, xlabel="seconds")
             axes.grid(True)
+            label_log_axis(axes.xaxis)
+        label_log_axis(figure.axes[0].yaxis)
         figure.axes[0].set_ylabel("error in discharge [%], at least 0.02")
         figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
         figure.savefig(ROOT / "docs" / "time-to-accuracy.png", dpi=110, metadata={"Software": None})
